@@ -1,0 +1,1 @@
+//! Challenges, envelopes, nonces, keys, settings and commands.

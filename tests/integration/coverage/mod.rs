@@ -1,0 +1,1 @@
+//! Finding the password routes that no rule covers.

@@ -1,0 +1,1 @@
+//! Replicas, shared nonces, rotation, reload and deployment files.

@@ -1,0 +1,1 @@
+//! Stored hashes under a key.

@@ -1,0 +1,13 @@
+//! Tests that drive the built binary from outside. They share no code with it.
+
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
+
+mod basics;
+mod coverage;
+mod fleet;
+mod hashes;
+mod manual;
+mod pages;
+mod security;
+mod support;
+mod transport;

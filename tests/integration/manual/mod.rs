@@ -1,0 +1,1 @@
+//! What the README, the docs and the examples tell users to do.

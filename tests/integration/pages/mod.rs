@@ -1,0 +1,1 @@
+//! Login pages that nobody may change.

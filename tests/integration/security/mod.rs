@@ -1,0 +1,1 @@
+//! What a review asks for: no leak, no ambiguous framing.

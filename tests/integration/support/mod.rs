@@ -1,0 +1,1 @@
+//! The parties around sealgate: a client, a backend and KMS.

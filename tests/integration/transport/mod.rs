@@ -1,0 +1,1 @@
+//! Real traffic: transports, transparency, bodies as they come, limits.
