@@ -1,1 +1,38 @@
 //! The parties around sealgate: a client, a backend and KMS.
+//!
+//! ```ignore
+//! let (backend, gate) = start("nonces.ttl = '1m'");
+//! assert_eq!(gate.client().login().outcome(), "200");
+//! assert_eq!(backend.last().json()["password"], PASSWORD);
+//! ```
+
+#![allow(dead_code, unused_imports)]
+
+mod backend;
+mod certificates;
+mod client;
+mod envelope;
+mod gate;
+mod keys;
+mod kms;
+mod message;
+mod ports;
+mod process;
+mod reply;
+mod settings;
+mod wait;
+mod wire;
+
+pub use backend::Backend;
+pub use certificates::{Authority, Identity};
+pub use client::Client;
+pub use envelope::{Challenge, Envelope, MEMBER, PASSWORD, random};
+pub use gate::{Gate, start};
+pub use keys::{RsaKey, pem};
+pub use kms::Kms;
+pub use message::{FORM, JSON, Message, Request, Response, chunk, form, multipart};
+pub use ports::free_port;
+pub use process::{AWS_SECRET, Finished, Process, Signal, isolated, project_file, run, sealgate, tool};
+pub use reply::Reply;
+pub use wait::{PATIENCE, eventually};
+pub use wire::Wire;
