@@ -1,0 +1,111 @@
+"""Ways to send requests. Each fails unless every answer has status 200."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from .lab import PASSWORD, RIG, Lab
+from .processes import PATIENCE, Failure, Server, output
+
+CONNECTIONS = 64
+
+
+@dataclass(frozen=True)
+class Sent:
+    """Latencies are in seconds."""
+
+    requests: int
+    p50: float
+    p99: float
+
+
+@dataclass(frozen=True)
+class Sealed:
+    bodies: list[str]
+    # Each wrapped key with the AES key in it, for the KMS double.
+    keys: dict[str, str]
+
+
+def fetch(port: int, path: str, body: str | None = None, headers: dict[str, str] | None = None) -> bytes:
+    with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
+        return call(connection, path, body, headers)
+
+
+def call(
+    connection: HTTPConnection, path: str, body: str | None = None, headers: dict[str, str] | None = None
+) -> bytes:
+    connection.request("GET" if body is None else "POST", path, body, headers or {})
+    response = connection.getresponse()
+    if response.status != 200:
+        raise Failure(f"{path} was answered with status {response.status}")
+    return response.read()
+
+
+def flood(server: Server, path: str, seconds: int) -> int:
+    """As many GET requests as wrk can make in that time. Returns their number."""
+    script = Path(__file__).with_name("status.lua")
+    options = ("-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", f"--timeout={PATIENCE}s", f"-s{script}")
+    answered, failed = map(int, output("wrk", *options, f"http://{server.address}{path}").splitlines()[-1].split())
+    if failed or not answered:
+        raise Failure(f"{path}: {answered} answers, {failed} failures")
+    return answered
+
+
+def get(server: Server, path: str, count: int, rate: float | None = None) -> Sent:
+    return _load(server, path, rate, f"--count={count}")
+
+
+def post(server: Server, path: str, bodies: Iterable[str], rate: float | None = None, header: str = "") -> Sent:
+    with NamedTemporaryFile("w") as file:
+        file.writelines(f"{body}\n" for body in bodies)
+        file.flush()
+        return _load(server, path, rate, f"--bodies={file.name}", *([f"--header={header}"] if header else []))
+
+
+def seal(gate: Server, count: int, fields: Sequence[str] = ("password",), *, for_njs: bool = False) -> Sealed:
+    """`count` request bodies, each under a fresh challenge from `gate`. njs can only open OAEP with SHA-1."""
+    options = [f"--count={count}", f"--password={PASSWORD}", *(f"--field={field}" for field in fields)]
+    if for_njs:
+        options.append("--sha1")
+    lines = [json.loads(line) for line in output(RIG, "seal", gate.address, *options).splitlines()]
+    bodies = [json.dumps({"username": "ada", **line["fields"]}, separators=(",", ":")) for line in lines]
+    return Sealed(bodies, {wrapped: key for line in lines for wrapped, key in line["keys"].items()})
+
+
+def open_nonces(gate: Server, count: int) -> None:
+    """No request has a cookie, so each nonce gets its own."""
+    get(gate, "/_sealgate/challenge", count)
+
+
+def cpu_per_request(server: Server, work: Callable[[], int]) -> float:
+    """In microseconds. `work` returns how many requests it made."""
+    before = server.cpu_seconds()
+    requests = work()
+    return (server.cpu_seconds() - before) / requests * 1e6
+
+
+def flood_cost(lab: Lab, server: Server, path: str) -> Callable[[], float]:
+    """Warms the server up, and returns what measures one round."""
+    get(server, path, 2 * CONNECTIONS)
+    return lambda: cpu_per_request(server, lambda: flood(server, path, lab.seconds))
+
+
+def post_cost(server: Server, path: str, bodies: Iterable[str]) -> float:
+    return cpu_per_request(server, lambda: post(server, path, bodies).requests)
+
+
+def require_challenge(gate: Server, path: str) -> None:
+    """A status cannot show that an answer was injected."""
+    if b'"e2eEncryptionInformation"' not in fetch(gate.port, path):
+        raise Failure(f"the answer to {path} has no challenge")
+
+
+def _load(server: Server, path: str, rate: float | None, *options: str) -> Sent:
+    pace = [f"--rate={rate}"] if rate else []
+    return Sent(
+        **json.loads(output(RIG, "load", server.address, path, f"--connections={CONNECTIONS}", *options, *pace))
+    )
