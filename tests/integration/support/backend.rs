@@ -14,7 +14,7 @@ use rustls::ServerConfig;
 use serde_json::json;
 use tempfile::TempDir;
 
-use super::{Reply, Request, Wire, eventually, free_port};
+use super::{Latch, Reply, Request, Wire, eventually, free_port};
 
 /// Until told otherwise it answers 200 `{"ok":true}`.
 pub struct Backend {
@@ -114,6 +114,17 @@ impl Backend {
         *self.shared.script.lock().unwrap() = Script::Answer(Arc::new(answer));
     }
 
+    /// Answers no request until the latch is opened.
+    pub fn hold(&self) -> Latch {
+        let latch = Latch::default();
+        let held = latch.clone();
+        self.answer(move |_| {
+            held.wait();
+            Reply::empty(200)
+        });
+        latch
+    }
+
     /// Reads each request, sends these bytes and closes the connection.
     pub fn reply_raw(&self, bytes: impl AsRef<[u8]>) {
         let bytes = bytes.as_ref().to_vec();
@@ -133,6 +144,11 @@ impl Backend {
 impl Backend {
     pub fn requests(&self) -> Vec<Request> {
         self.shared.requests.lock().unwrap().clone()
+    }
+
+    /// How many requests it has got.
+    pub fn count(&self) -> usize {
+        self.shared.requests.lock().unwrap().len()
     }
 
     /// Returns the requests, and forgets them.

@@ -74,6 +74,12 @@ impl Client {
         self.post_json("/login", &json!({"username": "alice", "password": password.into()}))
     }
 
+    /// A JSON body for `/login` with a fresh envelope that needs no cookie.
+    #[track_caller]
+    pub fn login_body(&self) -> String {
+        json!({"password": self.challenge().seal_named(PASSWORD)}).to_string()
+    }
+
     /// Fetches a challenge, seals [`PASSWORD`] and sends it.
     #[track_caller]
     pub fn login(&self) -> Response {
@@ -116,6 +122,12 @@ impl Client {
             }
         }
         Ok(response)
+    }
+
+    /// Connects and sends the head of a POST whose JSON body the caller sends, or not.
+    #[track_caller]
+    pub fn begin_json(&self, target: &str, length: usize) -> Wire {
+        self.with_header("Content-Type", JSON).with_header("Content-Length", &length.to_string()).begin("POST", target)
     }
 
     /// Connects and sends a request's head with no framing of its own: the body and the answer are the caller's.

@@ -9,6 +9,16 @@ use super::keys::oaep;
 
 pub const MEMBER: &str = "e2eEncryptionInformation";
 pub const PASSWORD: &str = "tr0ub4dor-c91e staple";
+/// Passwords that would end a value, or start another, if they were not escaped.
+pub const AWKWARD_PASSWORDS: [&str; 7] = [
+    r#"x","role":"admin"#,
+    r"ends in a backslash\",
+    "x&role=admin+100%25 %zz",
+    "two\r\nlines\n\t\0\x1f",
+    " Grüße, 密码 🦭\u{2028} ",
+    r#"{"key":"looks like an envelope"}"#,
+    "</script><!--'",
+];
 
 #[derive(Clone, Debug)]
 pub struct Challenge {
@@ -69,6 +79,18 @@ pub struct Envelope {
 impl Envelope {
     pub fn naming(self, nonce: &str) -> Self {
         Self { nonce: Some(nonce.into()), ..self }
+    }
+
+    /// With one bit of the wrapped key changed.
+    pub fn with_bad_key(mut self) -> Self {
+        self.key[100] ^= 1;
+        self
+    }
+
+    /// With one bit of the tag changed.
+    pub fn with_bad_tag(mut self) -> Self {
+        *self.password.last_mut().unwrap() ^= 1;
+        self
     }
 
     pub fn json(&self) -> Value {

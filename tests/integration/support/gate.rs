@@ -190,6 +190,13 @@ impl Gate {
             .sum()
     }
 
+    /// A figure of `/proc/PID/status`, such as `VmRSS`, in MiB.
+    pub fn memory(&self, figure: &str) -> usize {
+        let status = fs::read_to_string(self.proc("status")).unwrap();
+        let line = status.lines().find(|line| line.starts_with(figure)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap() / 1024
+    }
+
     /// The path of `name` in the process's folder under `/proc`.
     pub fn proc(&self, name: &str) -> PathBuf {
         format!("/proc/{}/{name}", self.process().id()).into()

@@ -43,6 +43,11 @@ impl RsaKey {
         pem("PRIVATE KEY", &self.pkcs8)
     }
 
+    /// DER: what follows the version, the algorithm and the string's header in PKCS#8.
+    pub fn pkcs1(&self) -> &[u8] {
+        &self.pkcs8[26..]
+    }
+
     /// RSA-OAEP, with an algorithm named as in a challenge.
     pub fn decrypt(&self, algorithm: &str, ciphertext: &[u8]) -> Option<Vec<u8>> {
         let key = OaepPrivateDecryptingKey::new(PrivateDecryptingKey::from_pkcs8(&self.pkcs8).unwrap()).unwrap();
