@@ -1,0 +1,49 @@
+//! AES-256-GCM over the password, with the nonce as additional data.
+
+use aes_gcm::{AeadInOut, Aes256Gcm, KeyInit};
+use zeroize::Zeroizing;
+
+use super::{AesKey, Challenge, CryptoError, Envelope, Nonce, Password, random};
+
+/// Seals a password as our own clients do: padded, and with the nonce named.
+pub fn seal(challenge: &Challenge, password: &Password) -> Result<Envelope, CryptoError> {
+    let key = AesKey::from_slice(&*Zeroizing::new(random::<32>()?)).ok_or(CryptoError)?;
+    let iv: [u8; 12] = random()?;
+    let text = password.expose().as_bytes();
+    let padded = text.len().max(1).next_multiple_of(BLOCK);
+    // With room for the tag, so that no reallocation leaves a copy of the password behind.
+    let mut buffer = Zeroizing::new(Vec::with_capacity(padded + TAG_SIZE));
+    buffer.extend_from_slice(text);
+    buffer.resize(padded, PADDING);
+    Aes256Gcm::new(key.expose().into())
+        .encrypt_in_place(&iv.into(), challenge.nonce.text().as_bytes(), &mut *buffer)
+        .map_err(|_| CryptoError)?;
+    Ok(Envelope {
+        ciphertext: buffer.to_vec(),
+        iv,
+        wrapped_key: challenge.key.wrap(&key, challenge.algorithm)?,
+        nonce: Some(challenge.nonce),
+        charset: None,
+    })
+}
+
+/// Opens an envelope with its unwrapped key. The additional data may be the nonce's text or its bytes.
+pub fn open(envelope: &Envelope, key: &AesKey, nonce: &Nonce) -> Result<Password, CryptoError> {
+    let cipher = Aes256Gcm::new(key.expose().into());
+    let decrypt = |additional: &[u8]| {
+        let mut buffer = Zeroizing::new(envelope.ciphertext.clone());
+        cipher.decrypt_in_place(&envelope.iv.into(), additional, &mut *buffer).ok().map(|()| buffer)
+    };
+    let padded = decrypt(nonce.text().as_bytes()).or_else(|| decrypt(nonce.as_bytes())).ok_or(CryptoError)?;
+    let length = padded.iter().rposition(|&byte| byte != PADDING).map_or(0, |last| last + 1);
+    let text = str::from_utf8(&padded[..length]).map_err(|_| CryptoError)?;
+    Ok(Password::new(text.to_owned()))
+}
+
+pub(super) const TAG_SIZE: usize = 16;
+
+/// UTF-8 never has this byte, so it needs no length to be stripped.
+const PADDING: u8 = 0xFF;
+
+/// Nearly all passwords fit one block, and so have ciphertexts of one length.
+const BLOCK: usize = 64;

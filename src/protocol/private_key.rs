@@ -1,0 +1,40 @@
+use aws_lc_rs::{
+    encoding::AsDer,
+    rsa::{KeyPair, KeySize, OaepPrivateDecryptingKey, PrivateDecryptingKey},
+};
+use zeroize::Zeroizing;
+
+use super::{AesKey, Algorithm, CryptoError, PublicKey, public_key::UnsupportedKey};
+
+/// An RSA key in this process's memory. It does not print, and AWS-LC wipes it on drop.
+pub struct PrivateKey {
+    key: OaepPrivateDecryptingKey,
+    public: PublicKey,
+}
+
+impl PrivateKey {
+    /// Takes up to seconds: keep it off the async threads.
+    pub fn generate(size: KeySize) -> Result<Self, CryptoError> {
+        Self::new(PrivateDecryptingKey::generate(size)?).map_err(|_| CryptoError)
+    }
+
+    /// Reads PKCS#8 or PKCS#1.
+    pub fn from_der(der: &[u8]) -> Result<Self, UnsupportedKey> {
+        let from_pkcs1 = || PrivateDecryptingKey::from_pkcs8(KeyPair::from_der(der).ok()?.as_der().ok()?.as_ref()).ok();
+        Self::new(PrivateDecryptingKey::from_pkcs8(der).ok().or_else(from_pkcs1).ok_or(UnsupportedKey)?)
+    }
+
+    pub fn public(&self) -> &PublicKey {
+        &self.public
+    }
+
+    pub fn unwrap(&self, wrapped: &[u8], algorithm: Algorithm) -> Result<AesKey, CryptoError> {
+        let mut buffer = Zeroizing::new(vec![0; self.key.min_output_size()]);
+        AesKey::from_slice(self.key.decrypt(algorithm.oaep(), wrapped, &mut buffer, None)?).ok_or(CryptoError)
+    }
+
+    fn new(key: PrivateDecryptingKey) -> Result<Self, UnsupportedKey> {
+        let public = PublicKey::new(key.public_key())?;
+        Ok(Self { key: OaepPrivateDecryptingKey::new(key).map_err(|_| UnsupportedKey)?, public })
+    }
+}

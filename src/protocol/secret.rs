@@ -1,0 +1,40 @@
+//! Secrets wipe on drop, and have neither `Debug` nor `Display`, so that printing one does not compile.
+
+use aws_lc_rs::constant_time::verify_slices_are_equal;
+use zeroize::Zeroizing;
+
+/// A password in clear.
+pub struct Password(Zeroizing<String>);
+
+impl Password {
+    pub fn new(text: String) -> Self {
+        Self(Zeroizing::new(text))
+    }
+
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+
+    /// Compares in a time that depends only on the lengths.
+    pub fn equals(&self, text: &str) -> bool {
+        verify_slices_are_equal(self.0.as_bytes(), text.as_bytes()).is_ok()
+    }
+}
+
+/// The one-time AES-256 key of an envelope. It is boxed so that moves leave no copies behind.
+pub struct AesKey(Box<Zeroizing<[u8; 32]>>);
+
+impl AesKey {
+    /// `None` unless there are exactly 32 bytes.
+    pub fn from_slice(bytes: &[u8]) -> Option<Self> {
+        (bytes.len() == 32).then(|| {
+            let mut key = Box::<Zeroizing<[u8; 32]>>::default();
+            key.copy_from_slice(bytes);
+            Self(key)
+        })
+    }
+
+    pub fn expose(&self) -> &[u8; 32] {
+        &self.0
+    }
+}
