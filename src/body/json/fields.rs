@@ -1,0 +1,88 @@
+//! The fields of a JSON request.
+
+use std::collections::HashMap;
+
+use encoding_rs::Encoding;
+
+use super::{Document, Kind, Node};
+use crate::body::{
+    Edits, Field, Malformed, Slot, Value,
+    path::{Case, JsonPath},
+};
+
+/// Deep enough for any login, and shallow enough to recurse on.
+const MAX_DEPTH: usize = 64;
+
+/// See [`crate::body::Format::scan`].
+pub fn scan(
+    body: &[u8],
+    charset: &'static Encoding,
+    listed: &[&JsonPath],
+    unwanted: &str,
+    visit: &mut dyn FnMut(Field),
+) -> Result<Edits, Malformed> {
+    let document = Document::parse(body, MAX_DEPTH)?;
+    let mut walk = Walk { listed: HashMap::new(), charset, unwanted, visit, edits: Edits::default() };
+    let mut repeats = false;
+    for (position, path) in listed.iter().enumerate() {
+        let selection = path.select(document.root(), Case::Any);
+        repeats |= selection.repeats;
+        for node in selection.nodes {
+            walk.listed.entry(node.index()).or_insert(position);
+        }
+    }
+    // Before the checks below, so that the caller learns of the envelopes in a body that it will refuse.
+    walk.node(document.root(), "");
+    if repeats {
+        Err(Malformed::RepeatedMember)
+    } else if reads_alike(body, charset) {
+        Ok(walk.edits)
+    } else {
+        Err(Malformed::Json)
+    }
+}
+
+/// Whether a backend that decodes the body finds its strings' ends where we did. In Shift JIS, for instance, the
+/// second byte of a character can be a backslash.
+fn reads_alike(body: &[u8], charset: &'static Encoding) -> bool {
+    let is_syntax = |byte: &&u8| matches!(byte, b'"' | b'\\');
+    charset.decode_without_bom_handling_and_without_replacement(body).is_some_and(|text| {
+        text.as_bytes() == body || text.as_bytes().iter().filter(is_syntax).eq(body.iter().filter(is_syntax))
+    })
+}
+
+struct Walk<'a> {
+    /// From a node's index to that of the first path that lists it.
+    listed: HashMap<usize, usize>,
+    charset: &'static Encoding,
+    unwanted: &'a str,
+    visit: &'a mut dyn FnMut(Field),
+    edits: Edits,
+}
+
+impl Walk<'_> {
+    fn node(&mut self, node: Node, name: &str) {
+        let listed = self.listed.get(&node.index()).copied();
+        let text = node.text();
+        let is_keyed = || node.children().any(|member| member.is_named("key") || member.is_named("iv"));
+        let value = match (node.kind(), &text) {
+            (_, Some(text)) => Value::of_text(text),
+            (Kind::Null, _) => Value::Empty,
+            (Kind::Object, _) if is_keyed() => Value::Keyed(node.source()),
+            _ => Value::Other,
+        };
+        if listed.is_some() || matches!(value, Value::Text(_) | Value::Keyed(_)) {
+            (self.visit)(Field { name, value, listed, slot: Slot::new(node.span(), self.charset) });
+        }
+        if listed.is_some() && matches!(value, Value::Keyed(_)) {
+            // An envelope's members are no fields, though one is called `password`.
+            return;
+        }
+        node.remove_members(self.unwanted, &mut self.edits);
+        for child in node.children() {
+            if !child.is_named(self.unwanted) {
+                self.node(child, child.name().as_deref().unwrap_or(name));
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The grammar of RFC 8259, in one pass and without recursion.
+
+use smallvec::SmallVec;
+
+use super::document::Entry;
+use crate::body::Malformed;
+
+pub fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
+    u32::try_from(source.len()).map_err(|_| Malformed::Json)?;
+    let mut cursor = Cursor { source, at: if source.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 } };
+    let mut entries: Vec<Entry> = Vec::with_capacity((source.len() / 16).min(1024));
+    // The index and the closing bracket of each container that we are in.
+    let mut open = SmallVec::<[(u32, u8); 16]>::new();
+    loop {
+        let name = if let Some((_, b'}')) = open.last() { cursor.name()? } else { 0..0 };
+        let first = cursor.skip_space().ok_or(Malformed::Json)?;
+        let (start, index) = (cursor.offset(), entries.len() as u32);
+        let mut is_first_child = matches!(first, b'{' | b'[');
+        if is_first_child {
+            if open.len() == max_depth {
+                return Err(Malformed::TooDeep);
+            }
+            open.push((index, if first == b'{' { b'}' } else { b']' }));
+            cursor.at += 1;
+        } else {
+            cursor.scalar(first)?;
+        }
+        entries.push(Entry { name, value: start..cursor.offset(), next: index + 1 });
+
+        // Close containers until another value is due.
+        loop {
+            let next = cursor.skip_space();
+            let Some(&(container, bracket)) = open.last() else {
+                return if next.is_none() { Ok(entries) } else { Err(Malformed::Json) };
+            };
+            if !cursor.eat(bracket) {
+                break;
+            }
+            let next = entries.len() as u32;
+            let entry = &mut entries[container as usize];
+            (entry.value.end, entry.next) = (cursor.offset(), next);
+            open.pop();
+            is_first_child = false;
+        }
+        require(is_first_child || cursor.eat(b','))?;
+    }
+}
+
+struct Cursor<'a> {
+    source: &'a [u8],
+    at: usize,
+}
+
+impl Cursor<'_> {
+    /// A member's name and its colon.
+    fn name(&mut self) -> Result<std::ops::Range<u32>, Malformed> {
+        self.skip_space();
+        let start = self.offset();
+        self.string()?;
+        let end = self.offset();
+        self.skip_space();
+        require(self.eat(b':')).map(|()| start..end)
+    }
+
+    fn scalar(&mut self, first: u8) -> Result<(), Malformed> {
+        let word: &[u8] = match first {
+            b'"' => return self.string(),
+            b't' => b"true",
+            b'f' => b"false",
+            b'n' => b"null",
+            _ => return self.number(),
+        };
+        require(self.rest().starts_with(word)).map(|()| self.at += word.len())
+    }
+
+    fn string(&mut self) -> Result<(), Malformed> {
+        require(self.eat(b'"'))?;
+        loop {
+            self.skip_while(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
+            self.at += match self.rest() {
+                [b'"', ..] => break,
+                [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
+                [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].into_iter().all(u8::is_ascii_hexdigit) => 6,
+                _ => return Err(Malformed::Json),
+            };
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    fn number(&mut self) -> Result<(), Malformed> {
+        self.eat(b'-');
+        if !self.eat(b'0') {
+            self.digits()?;
+        }
+        if self.eat(b'.') {
+            self.digits()?;
+        }
+        if self.eat(b'e') || self.eat(b'E') {
+            let _ = self.eat(b'+') || self.eat(b'-');
+            self.digits()?;
+        }
+        Ok(())
+    }
+
+    fn digits(&mut self) -> Result<(), Malformed> {
+        require(self.skip_while(|byte| byte.is_ascii_digit()) > 0)
+    }
+
+    /// Returns the byte after the white space.
+    fn skip_space(&mut self) -> Option<u8> {
+        self.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n'));
+        self.source.get(self.at).copied()
+    }
+
+    fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) -> usize {
+        let count = self.rest().iter().take_while(|&&byte| wanted(byte)).count();
+        self.at += count;
+        count
+    }
+
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.source.get(self.at) == Some(&byte);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn rest(&self) -> &[u8] {
+        self.source.get(self.at..).unwrap_or_default()
+    }
+
+    fn offset(&self) -> u32 {
+        self.at as u32
+    }
+}
+
+fn require(condition: bool) -> Result<(), Malformed> {
+    if condition { Ok(()) } else { Err(Malformed::Json) }
+}
