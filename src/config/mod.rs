@@ -1,0 +1,121 @@
+//! Typed settings. What [`Settings::load`] returns has been checked, files included.
+
+mod glob;
+mod key;
+mod nonces;
+mod policy;
+mod presets;
+mod reader;
+mod request_path;
+mod route;
+mod rules;
+mod server;
+mod sources;
+mod upstream;
+mod values;
+
+use std::{collections::BTreeSet, net::SocketAddr, time::Duration};
+
+use figment::value::{Dict, Value};
+pub use key::{AwsSettings, KeySettings, KeySource};
+pub use nonces::{NonceSettings, Store};
+pub use policy::{Audit, Limits, Policy, Unprotected};
+pub use reader::Problems;
+use reader::Table;
+pub use route::Route;
+pub use rules::{InjectRule, Mode, Rules};
+pub use server::ServerSettings;
+pub use sources::Sources;
+use tracing::level_filters::LevelFilter;
+pub use upstream::{Address, Endpoint};
+
+use crate::telemetry::log::Format;
+
+pub struct Settings {
+    pub proxy: ProxySettings,
+    pub admin_listen: SocketAddr,
+    /// How long requests under way may take after SIGTERM.
+    pub drain: Duration,
+    pub aws: AwsSettings,
+    pub log_format: Format,
+    pub log_level: LevelFilter,
+    /// As written, to tell what a reload changes.
+    written: Dict,
+}
+
+pub struct ProxySettings {
+    pub server: ServerSettings,
+    pub upstream: Endpoint,
+    pub key: KeySettings,
+    pub nonces: NonceSettings,
+    pub policy: Policy,
+}
+
+impl Settings {
+    /// Reads and checks all settings, and reports every problem at once.
+    pub fn load(sources: &Sources) -> Result<Self, Problems> {
+        reader::read(&sources.merge()?, sources.folder(), Self::read)
+    }
+
+    /// The settings in which `self` differs from `running`, and which a reload does not apply.
+    pub fn needing_restart(&self, running: &Self) -> BTreeSet<String> {
+        let (new, old) = (flatten(&self.written), flatten(&running.written));
+        let changed =
+            new.iter().filter(|entry| !old.contains(entry)).chain(old.iter().filter(|entry| !new.contains(entry)));
+        changed.map(|(key, _)| key.clone()).filter(|key| !Policy::holds(key)).collect()
+    }
+
+    fn read(root: &Table) -> Option<Self> {
+        let (server, admin, log) = (root.table("server"), root.table("admin"), root.table("log"));
+        let proxy = ProxySettings::read(root, &server, &log);
+        let admin_listen = admin.parse("listen", values::address).unwrap_or(([127, 0, 0, 1], 4281).into());
+        if proxy.as_ref().is_some_and(|proxy| proxy.server.listen == admin_listen && admin_listen.port() != 0) {
+            admin.problem("listen", "is also server.listen; give the metrics and probes a port of their own");
+        }
+        let formats = [("auto", Format::Auto), ("text", Format::Text), ("json", Format::Json)];
+        let levels = [
+            ("error", LevelFilter::ERROR),
+            ("warn", LevelFilter::WARN),
+            ("info", LevelFilter::INFO),
+            ("debug", LevelFilter::DEBUG),
+            ("trace", LevelFilter::TRACE),
+        ];
+        Some(Self {
+            admin_listen,
+            // Kubernetes kills a pod 30 seconds after it asked it to stop.
+            drain: server.parse("drain", values::duration_or_zero).unwrap_or(Duration::from_secs(25)),
+            aws: AwsSettings::read(&root.table("aws")),
+            log_format: log.choice("format", &formats).unwrap_or(Format::Auto),
+            log_level: log.choice("level", &levels).unwrap_or(LevelFilter::INFO),
+            written: root.written(),
+            proxy: proxy?,
+        })
+    }
+}
+
+impl ProxySettings {
+    fn read(root: &Table, server: &Table, log: &Table) -> Option<Self> {
+        let (upstream, key_table) = (root.table("upstream"), root.table("key"));
+        let (key, nonces) = (KeySettings::read(&key_table), NonceSettings::read(&root.table("nonces")));
+        let source = key.as_ref().map(|key| &key.source);
+        if matches!((source, &nonces.store), (Some(KeySource::Ephemeral), Store::Redis(_))) {
+            let problem = "is \"ephemeral\", so replicas that share nonces in Redis would each have a key of their own";
+            key_table.problem("provider", format!("{problem}; use \"aws-kms\", \"file\" or \"pkcs11\""));
+        }
+        let policy = Policy::read(root, server, &upstream, log, matches!(source, Some(KeySource::AwsKms { .. })));
+        let (server, upstream) = (ServerSettings::read(server), Endpoint::read(&upstream));
+        Some(Self { server, upstream: upstream?, key: key?, nonces, policy })
+    }
+}
+
+/// Settings by their dotted names, two levels deep.
+fn flatten(settings: &Dict) -> Vec<(String, &Value)> {
+    let mut entries = Vec::new();
+    for (name, value) in settings {
+        match value.as_dict() {
+            Some(table) => entries.extend(table.iter().map(|(key, value)| (format!("{name}.{key}"), value))),
+            None => entries.push((name.clone(), value)),
+        }
+    }
+    entries
+}

@@ -1,0 +1,147 @@
+//! `[[decrypt]]`, `[[inject]]` and `[[page]]`.
+
+use std::fmt;
+
+use http::Method;
+use serde_json::Value;
+
+use super::{
+    glob::{Glob, GlobSet},
+    presets::Preset,
+    reader::Table,
+    route::Target,
+    values,
+};
+use crate::body::path::JsonPath;
+
+/// The rules in force, in order: the user's own, then the presets'.
+pub struct Rules {
+    pub decrypt: Vec<DecryptRule>,
+    pub inject: Vec<InjectRule>,
+    pub page: Vec<Scope>,
+    pub(super) index: GlobSet<Target>,
+}
+
+/// Which requests a rule is for.
+pub struct Scope {
+    pub paths: Vec<Glob>,
+    /// `None` is all.
+    pub methods: Option<Vec<Method>>,
+    pub preset: Option<&'static str>,
+}
+
+pub struct DecryptRule {
+    pub scope: Scope,
+    pub fields: Vec<JsonPath>,
+    pub mode: Mode,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Enforce,
+    /// Plaintext passes too, and is counted.
+    Optional,
+}
+
+pub struct InjectRule {
+    pub scope: Scope,
+    pub into: Vec<JsonPath>,
+    /// Members and their values, of which an object needs any one. Empty is always.
+    pub when: Vec<(String, Vec<Value>)>,
+}
+
+impl Rules {
+    pub(super) fn read(root: &Table) -> Self {
+        let mut rules = Self { decrypt: Vec::new(), inject: Vec::new(), page: Vec::new(), index: GlobSet::new() };
+        rules.add(root, None);
+        for preset in root.names_or_tables("presets", Preset::named, Preset::read) {
+            if let Err(problems) = preset.with_table(|table| rules.add(table, Some(&preset))) {
+                root.problem("presets", format!("cannot be loaded: {problems}"));
+            }
+        }
+        // An entry that is wrong has been reported as such.
+        let is_given =
+            |key| root.get(key).is_some_and(|list| list.as_array() != Some(&[]) && list.as_str() != Some(""));
+        if !is_given("decrypt") && !is_given("presets") {
+            let fix = "add a [[decrypt]] rule with a path and fields, or name a preset, here or with --preset";
+            root.problem("decrypt", format!("has no rule, so no password would be protected; {fix}"));
+        }
+        rules.build_index();
+        rules
+    }
+
+    fn add(&mut self, table: &Table, preset: Option<&Preset>) {
+        self.decrypt.extend(table.tables("decrypt").iter().filter_map(|rule| DecryptRule::read(rule, preset)));
+        self.inject.extend(table.tables("inject").iter().filter_map(|rule| InjectRule::read(rule, preset)));
+        self.page.extend(table.tables("page").iter().filter_map(|rule| Scope::read(rule, None, preset)));
+    }
+}
+
+impl Scope {
+    /// In any case, since some backends take `post` for `POST`.
+    pub fn covers(&self, method: &Method) -> bool {
+        let is_listed = |listed: &Method| listed.as_str().eq_ignore_ascii_case(method.as_str());
+        self.methods.as_ref().is_none_or(|methods| methods.iter().any(is_listed))
+    }
+
+    fn read(rule: &Table, methods: Option<Vec<Method>>, preset: Option<&Preset>) -> Option<Self> {
+        rule.require("path", "give a path such as \"/login\", or a list of them");
+        let prefix = preset.and_then(|preset| preset.prefix.as_ref());
+        let glob = |path: &str| Glob::parse(path).map(|glob| prefix.map(|prefix| glob.below(prefix)).unwrap_or(glob));
+        Some(Self { paths: rule.some("path", glob)?, methods, preset: preset.map(|preset| preset.name) })
+    }
+}
+
+impl DecryptRule {
+    fn read(rule: &Table, preset: Option<&Preset>) -> Option<Self> {
+        let methods = methods(rule).unwrap_or(vec![Method::POST, Method::PUT, Method::PATCH]);
+        let scope = Scope::read(rule, Some(methods), preset);
+        rule.require("fields", "list the fields that hold passwords, such as [\"password\"]");
+        let fields = rule.some("fields", |field| JsonPath::field(&values::text(field)?));
+        // What a preset marks optional is used by programs that cannot seal, so its `mode` never tightens that.
+        let modes = [Mode::read(rule), preset.and_then(|preset| preset.mode)];
+        let mode = if modes.contains(&Some(Mode::Optional)) { Mode::Optional } else { Mode::Enforce };
+        Some(Self { scope: scope?, fields: fields?, mode })
+    }
+}
+
+impl Mode {
+    pub(super) fn read(table: &Table) -> Option<Self> {
+        table.choice("mode", &[("enforce", Self::Enforce), ("optional", Self::Optional)])
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Enforce => "enforce",
+            Self::Optional => "optional",
+        })
+    }
+}
+
+impl InjectRule {
+    fn read(rule: &Table, preset: Option<&Preset>) -> Option<Self> {
+        let scope = Scope::read(rule, methods(rule), preset);
+        let into = rule.some("into", JsonPath::parse).or_else(|| JsonPath::parse("$").ok().map(|root| vec![root]));
+        let when = rule.get("when").map_or(Some(Vec::new()), |when| condition(when.deserialize().ok()?));
+        if when.is_none() {
+            rule.problem("when", "is not valid: give members and their values, as in { step = [\"PASSWORD\"] }");
+        }
+        Some(Self { scope: scope?, into: into?, when: when? })
+    }
+}
+
+fn methods(rule: &Table) -> Option<Vec<Method>> {
+    let method = |name: &str| name.to_ascii_uppercase().parse().ok().filter(|_| name != "*");
+    rule.some("methods", |name| method(name).ok_or("give HTTP methods, such as [\"POST\", \"PUT\"]"))
+}
+
+fn condition(when: serde_json::Map<String, Value>) -> Option<Vec<(String, Vec<Value>)>> {
+    let member = |(name, values)| {
+        let values = if let Value::Array(values) = values { values } else { vec![values] };
+        let are_scalars = values.iter().all(|value| !value.is_array() && !value.is_object());
+        (are_scalars && !values.is_empty()).then_some((name, values))
+    };
+    when.into_iter().map(member).collect()
+}
