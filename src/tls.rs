@@ -8,7 +8,6 @@ use std::{
 use rustls::{
     ClientConfig, RootCertStore, ServerConfig,
     crypto::{CryptoProvider, aws_lc_rs},
-    server::ResolvesServerCert,
     sign::{CertifiedKey, SingleCertAndKey},
 };
 
@@ -22,6 +21,10 @@ pub struct Identity {
 }
 
 impl Identity {
+    pub fn files(&self) -> [PathBuf; 2] {
+        [self.cert.clone(), self.key.clone()]
+    }
+
     pub fn load(&self) -> Result<CertifiedKey, String> {
         let (chain, key) = (pem::certificates(&self.cert)?, pem::private_key(&self.key)?);
         CertifiedKey::from_der(chain, key.clone_key(), &provider()).map_err(|error| {
@@ -32,7 +35,8 @@ impl Identity {
 }
 
 /// For our listener, with HTTP/2 on offer.
-pub fn server(certificate: Arc<dyn ResolvesServerCert>) -> Result<ServerConfig, String> {
+pub fn server(identity: &Identity) -> Result<ServerConfig, String> {
+    let certificate = Arc::new(SingleCertAndKey::from(identity.load()?));
     let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
     let mut config = builder.map_err(|error| error.to_string())?.with_no_client_auth().with_cert_resolver(certificate);
     config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec(), b"http/1.0".to_vec()];

@@ -40,7 +40,7 @@ pub enum Value<'a> {
     /// `null`, or no text.
     Empty,
     Text(&'a str),
-    /// The source of a JSON object with a member `key` or `iv`.
+    /// A JSON object with a member `key` or `iv`, less any arrays and objects in it.
     Keyed(&'a [u8]),
     /// Any other JSON value. A scan yields these only where they are listed.
     Other,
@@ -108,13 +108,14 @@ impl Format {
     }
 
     /// Shows `visit` every field that is listed or that could hold a password or an envelope, in the body's order.
+    /// `visit` answers whether it took the value for an envelope, whose members are then no fields.
     /// The edits that it returns take out each JSON member named `unwanted`.
     pub fn scan(
         &self,
         body: &[u8],
         listed: &[&JsonPath],
         unwanted: &str,
-        visit: &mut dyn FnMut(Field),
+        visit: &mut dyn FnMut(Field) -> bool,
     ) -> Result<Edits, Malformed> {
         let mut visit_flat = |name: &str, text: &str, slot: Slot| {
             let listed = listed.iter().position(|path| path.lists_form_field(name));

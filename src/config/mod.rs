@@ -13,21 +13,22 @@ mod server;
 mod sources;
 mod upstream;
 mod values;
+mod written;
 
-use std::{collections::BTreeSet, net::SocketAddr, time::Duration};
+use std::{net::SocketAddr, time::Duration};
 
-use figment::value::{Dict, Value};
 pub use key::{AwsSettings, KeySettings, KeySource};
 pub use nonces::{NonceSettings, Store};
 pub use policy::{Audit, Limits, Policy, Unprotected};
 pub use reader::Problems;
 use reader::Table;
 pub use route::Route;
-pub use rules::{InjectRule, Mode, Rules};
+pub use rules::{InjectRule, Mode, Rules, Scope};
 pub use server::ServerSettings;
 pub use sources::Sources;
 use tracing::level_filters::LevelFilter;
 pub use upstream::{Address, Endpoint};
+pub use written::Written;
 
 use crate::telemetry::log::Format;
 
@@ -39,8 +40,7 @@ pub struct Settings {
     pub aws: AwsSettings,
     pub log_format: Format,
     pub log_level: LevelFilter,
-    /// As written, to tell what a reload changes.
-    written: Dict,
+    pub written: Written,
 }
 
 pub struct ProxySettings {
@@ -55,14 +55,6 @@ impl Settings {
     /// Reads and checks all settings, and reports every problem at once.
     pub fn load(sources: &Sources) -> Result<Self, Problems> {
         reader::read(&sources.merge()?, sources.folder(), Self::read)
-    }
-
-    /// The settings in which `self` differs from `running`, and which a reload does not apply.
-    pub fn needing_restart(&self, running: &Self) -> BTreeSet<String> {
-        let (new, old) = (flatten(&self.written), flatten(&running.written));
-        let changed =
-            new.iter().filter(|entry| !old.contains(entry)).chain(old.iter().filter(|entry| !new.contains(entry)));
-        changed.map(|(key, _)| key.clone()).filter(|key| !Policy::holds(key)).collect()
     }
 
     fn read(root: &Table) -> Option<Self> {
@@ -87,7 +79,7 @@ impl Settings {
             aws: AwsSettings::read(&root.table("aws")),
             log_format: log.choice("format", &formats).unwrap_or(Format::Auto),
             log_level: log.choice("level", &levels).unwrap_or(LevelFilter::INFO),
-            written: root.written(),
+            written: Written(root.written()),
             proxy: proxy?,
         })
     }
@@ -106,16 +98,4 @@ impl ProxySettings {
         let (server, upstream) = (ServerSettings::read(server), Endpoint::read(&upstream));
         Some(Self { server, upstream: upstream?, key: key?, nonces, policy })
     }
-}
-
-/// Settings by their dotted names, two levels deep.
-fn flatten(settings: &Dict) -> Vec<(String, &Value)> {
-    let mut entries = Vec::new();
-    for (name, value) in settings {
-        match value.as_dict() {
-            Some(table) => entries.extend(table.iter().map(|(key, value)| (format!("{name}.{key}"), value))),
-            None => entries.push((name.clone(), value)),
-        }
-    }
-    entries
 }

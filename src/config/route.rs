@@ -14,11 +14,11 @@ pub struct Route<'r> {
     /// The glob of the first rule that applies: the `route` label of metrics.
     pub label: &'r str,
     /// The decrypt rules for this method and path, in order.
-    pub decrypt: SmallVec<[&'r DecryptRule; 2]>,
+    pub decrypt: Vec<&'r DecryptRule>,
     pub inject: Option<&'r InjectRule>,
     pub page: bool,
     /// The decrypt rules for this path but other methods. They still guard the query string.
-    other_methods: SmallVec<[&'r DecryptRule; 2]>,
+    other_methods: Vec<&'r DecryptRule>,
 }
 
 /// One glob of one rule. The order is that of precedence.
@@ -88,6 +88,9 @@ impl Rules {
 }
 
 impl<'r> Route<'r> {
+    /// The label of requests that no rule matches.
+    pub const UNMATCHED: &'static str = "other";
+
     /// The listed fields with their modes. Where several list one value, the first counts.
     pub fn fields(&self) -> impl Iterator<Item = (&'r JsonPath, Mode)> {
         fields_of(&self.decrypt)
@@ -113,7 +116,7 @@ impl<'r> Route<'r> {
     }
 
     fn unmatched() -> Self {
-        Self { label: "other", decrypt: SmallVec::new(), inject: None, page: false, other_methods: SmallVec::new() }
+        Self { label: Self::UNMATCHED, decrypt: Vec::new(), inject: None, page: false, other_methods: Vec::new() }
     }
 }
 

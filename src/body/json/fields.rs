@@ -19,7 +19,7 @@ pub fn scan(
     charset: &'static Encoding,
     listed: &[&JsonPath],
     unwanted: &str,
-    visit: &mut dyn FnMut(Field),
+    visit: &mut dyn FnMut(Field) -> bool,
 ) -> Result<Edits, Malformed> {
     let document = Document::parse(body, MAX_DEPTH)?;
     let mut walk = Walk { listed: HashMap::new(), charset, unwanted, visit, edits: Edits::default() };
@@ -56,7 +56,7 @@ struct Walk<'a> {
     listed: HashMap<usize, usize>,
     charset: &'static Encoding,
     unwanted: &'a str,
-    visit: &'a mut dyn FnMut(Field),
+    visit: &'a mut dyn FnMut(Field) -> bool,
     edits: Edits,
 }
 
@@ -64,18 +64,16 @@ impl Walk<'_> {
     fn node(&mut self, node: Node, name: &str) {
         let listed = self.listed.get(&node.index()).copied();
         let text = node.text();
-        let is_keyed = || node.children().any(|member| member.is_named("key") || member.is_named("iv"));
-        let value = match (node.kind(), &text) {
-            (_, Some(text)) => Value::of_text(text),
-            (Kind::Null, _) => Value::Empty,
-            (Kind::Object, _) if is_keyed() => Value::Keyed(node.source()),
+        let is_keyed = node.children().any(|member| member.is_named("key") || member.is_named("iv"));
+        let keyed = is_keyed.then(|| flattened(node));
+        let value = match (&text, &keyed) {
+            (Some(text), _) => Value::of_text(text),
+            (_, Some(object)) => Value::Keyed(object),
+            _ if node.kind() == Kind::Null => Value::Empty,
             _ => Value::Other,
         };
-        if listed.is_some() || matches!(value, Value::Text(_) | Value::Keyed(_)) {
-            (self.visit)(Field { name, value, listed, slot: Slot::new(node.span(), self.charset) });
-        }
-        if listed.is_some() && matches!(value, Value::Keyed(_)) {
-            // An envelope's members are no fields, though one is called `password`.
+        let is_of_interest = listed.is_some() || matches!(value, Value::Text(_) | Value::Keyed(_));
+        if is_of_interest && (self.visit)(Field { name, value, listed, slot: Slot::new(node.span(), self.charset) }) {
             return;
         }
         node.remove_members(self.unwanted, &mut self.edits);
@@ -85,4 +83,14 @@ impl Walk<'_> {
             }
         }
     }
+}
+
+/// An object's source with `0` for each container in it. Otherwise nested objects would be read once per level.
+fn flattened(object: Node) -> Vec<u8> {
+    let mut edits = Edits::default();
+    let start = object.span().start;
+    for member in object.children().filter(|member| matches!(member.kind(), Kind::Object | Kind::Array)) {
+        edits.replace(member.span().start - start..member.span().end - start, vec![b'0']);
+    }
+    edits.apply(object.source())
 }

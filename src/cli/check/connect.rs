@@ -1,0 +1,70 @@
+//! `check --connect`: does with each dependency what serving would.
+
+use std::{sync::Arc, time::Duration};
+
+use crate::{
+    cli::{Failure, say},
+    config::{AwsSettings, ProxySettings, Settings},
+    keys::Keyring,
+    nonces::{self, CookieId},
+    protocol::{KeyRef, Nonce},
+    proxy::upstream::Connector,
+    telemetry::metrics::Metrics,
+};
+
+/// What was found, or the cause and the fix.
+type Outcome = Result<String, String>;
+
+pub async fn probe(settings: &Settings) -> Result<(), Failure> {
+    let metrics = Arc::new(Metrics::new().map_err(|error| error.to_string())?);
+    let proxy = &settings.proxy;
+    let (key, store, backend) =
+        tokio::join!(key(proxy, &settings.aws, &metrics), store(proxy, &metrics), backend(proxy));
+    let outcomes = [("key", key), ("nonces", store), ("upstream", backend)];
+
+    say("")?;
+    for (name, outcome) in &outcomes {
+        match outcome {
+            Ok(found) => say(format_args!("ok      {name}: {found}"))?,
+            Err(cause) => say(format_args!("FAILED  {name}: {cause}"))?,
+        }
+    }
+    let failed: Vec<_> = outcomes.iter().filter(|(_, outcome)| outcome.is_err()).map(|(name, _)| *name).collect();
+    if failed.is_empty() { Ok(()) } else { Err(format!("not working: {}", failed.join(", ")).into()) }
+}
+
+async fn key(proxy: &ProxySettings, aws: &AwsSettings, metrics: &Arc<Metrics>) -> Outcome {
+    let self_test = async { Keyring::new(proxy, aws, Arc::clone(metrics)).await?.refresh().await };
+    let key = self_test.await.map_err(|error| error.to_string())?;
+    Ok(format!("sealed and opened with RSA {}, whose pin is {}", key.public.size() * 8, key.public.fingerprint()))
+}
+
+async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
+    let nonce = Nonce::generate().map_err(|error| error.to_string())?;
+    let key = Arc::new(KeyRef { name: "check".to_owned(), algorithm: proxy.key.algorithm, size: 256 });
+    let round_trip = async {
+        let (store, cookie) = (nonces::store(&proxy.nonces, metrics)?, CookieId::of(nonce.as_bytes()));
+        store.issue(&nonce, cookie, &key).await?;
+        store.open_for(cookie).await?;
+        store.spend(&nonce).await
+    };
+    match round_trip.await.map_err(|error| error.to_string())? {
+        Some(_) => Ok("issued and spent a nonce".to_owned()),
+        None => Err("a nonce was gone right after it was issued; check nonces.ttl and the store's memory".to_owned()),
+    }
+}
+
+/// It sends no request, since it knows of none that is harmless to every backend.
+async fn backend(proxy: &ProxySettings) -> Outcome {
+    let connector = Connector::new(proxy.upstream.clone())?;
+    let fix = "check that the backend runs, and upstream.url and upstream.tls";
+    let sender = connector.connect().await.map_err(|cause| format!("{cause}; {fix}"))?;
+    if proxy.upstream.tls.is_some() {
+        // In TLS 1.3 a server rejects a client's certificate only after the handshake.
+        tokio::time::sleep(Duration::from_millis(300)).await;
+        if sender.is_closed() {
+            return Err("it hung up after the TLS handshake; check the client certificate in upstream.tls".to_owned());
+        }
+    }
+    Ok(format!("connected to {}", proxy.upstream))
+}

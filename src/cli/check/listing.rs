@@ -1,0 +1,53 @@
+//! The settings that matter most, and the rules in force as a table.
+
+use crate::config::{Rules, Scope, Settings};
+
+pub fn describe(settings: &Settings) -> String {
+    let proxy = &settings.proxy;
+    let scheme = if proxy.server.tls.is_some() { "https" } else { "http" };
+    let summary = [
+        ["listen".to_owned(), format!("{scheme}://{}", proxy.server.listen)],
+        ["upstream".to_owned(), proxy.upstream.to_string()],
+        ["key".to_owned(), format!("{}, {}", proxy.key.source, proxy.key.algorithm)],
+        ["nonces".to_owned(), proxy.nonces.store.to_string()],
+    ];
+    format!("The settings are valid.\n\n{}\n\n{}", table(&summary), table(&rule_rows(&proxy.policy.rules)))
+}
+
+/// A row per path.
+fn rule_rows(rules: &Rules) -> Vec<[String; 6]> {
+    let mut rows = vec![["RULE", "FROM", "METHODS", "PATH", "MODE", "FIELDS OR PLACE"].map(String::from)];
+    let mut add = |kind: &str, scope: &Scope, mode: &str, what: &str| {
+        let methods = scope.methods.as_deref().map_or("any".to_owned(), |methods| joined(methods, ","));
+        for path in &scope.paths {
+            rows.push(
+                [kind, scope.preset.unwrap_or("settings"), &methods, path.as_str(), mode, what].map(String::from),
+            );
+        }
+    };
+    for rule in &rules.decrypt {
+        add("decrypt", &rule.scope, &rule.mode.to_string(), &joined(&rule.fields, ", "));
+    }
+    for rule in &rules.inject {
+        let members: Vec<_> = rule.when.iter().map(|(member, _)| member).collect();
+        let condition = if members.is_empty() { String::new() } else { format!(", by {}", joined(&members, " or ")) };
+        add("inject", &rule.scope, "", &(joined(&rule.into, " or ") + &condition));
+    }
+    rules.page.iter().for_each(|scope| add("page", scope, "", ""));
+    rows
+}
+
+fn joined(items: &[impl ToString], separator: &str) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
+fn table<const COLUMNS: usize>(rows: &[[String; COLUMNS]]) -> String {
+    let widths: [_; COLUMNS] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; COLUMNS]| {
+        let cells =
+            row.iter().zip(widths).map(|(cell, width)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count()));
+        cells.collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,1 @@
+//! The demo: a backend that knows nothing of encryption, and its page.

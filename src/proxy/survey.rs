@@ -1,0 +1,171 @@
+//! Judges each field of a request by the rules. It does no I/O and opens nothing.
+
+use memchr::memmem;
+
+use super::Refusal;
+use crate::{
+    body::{Edits, Field, Format, Malformed, Slot, Value},
+    config::{Audit, Mode, Route, Unprotected},
+    protocol::{CHALLENGE_MEMBER, Envelope, EnvelopeError, Nonce},
+    telemetry::log::excerpt,
+};
+
+/// Each envelope costs a call to the key service.
+const MOST_ENVELOPES: usize = 8;
+
+/// What a request holds.
+pub struct Survey<'a> {
+    route: &'a Route<'a>,
+    audit: &'a Audit,
+    /// The envelopes to open, and where their passwords go.
+    pub envelopes: Vec<Envelope>,
+    pub slots: Vec<Slot>,
+    pub exposed: Exposed,
+    /// Passwords in clear in optional fields.
+    pub plaintext: usize,
+    /// Passwords in clear that no rule covers, and the name of the first.
+    pub unprotected: usize,
+    pub unprotected_name: Option<String>,
+    fault: Option<Refusal>,
+    envelopes_seen: usize,
+}
+
+/// The nonces that the request's envelopes, good or bad, could still be replayed under.
+#[derive(Default)]
+pub struct Exposed {
+    pub named: Vec<Nonce>,
+    /// An envelope names no nonce, so it may fit any of the cookie's.
+    pub cookie: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(route: &'a Route<'a>, audit: &'a Audit) -> Self {
+        Self {
+            route,
+            audit,
+            envelopes: Vec::new(),
+            slots: Vec::new(),
+            exposed: Exposed::default(),
+            plaintext: 0,
+            unprotected: 0,
+            unprotected_name: None,
+            fault: None,
+            envelopes_seen: 0,
+        }
+    }
+
+    /// Nothing in a query is ever opened: it would end up in the backend's access log.
+    pub fn query(&mut self, query: &str) {
+        let _ = Format::QUERY.scan(query.as_bytes(), &[], CHALLENGE_MEMBER, &mut |Field { name, value, .. }| {
+            let mode = self.route.query_mode(name);
+            match (mode, self.envelope_in(value, mode.is_some()), value) {
+                (_, _, Value::Empty) | (None, None, _) => {}
+                (Some(Mode::Enforce), ..) => self.note(Refusal::Required),
+                (_, Some(_), _) => self.note(Refusal::FieldUnlisted),
+                (Some(Mode::Optional), None, _) => self.plaintext += 1,
+            }
+            false
+        });
+    }
+
+    /// Returns the edits that take out challenges which the client posted back.
+    pub fn body(&mut self, format: &Format, body: &[u8]) -> Result<Edits, Malformed> {
+        let (paths, modes): (Vec<_>, Vec<_>) = self.route.fields().unzip();
+        let is_audited = self.audit.unprotected != Unprotected::Off && !format.is_multipart();
+        let edits = format.scan(body, &paths, CHALLENGE_MEMBER, &mut |Field { name, value, listed, slot }| {
+            let mode = listed.and_then(|position| modes.get(position));
+            let envelope = self.envelope_in(value, mode.is_some());
+            let is_envelope = envelope.is_some();
+            match (mode, envelope, value) {
+                (_, _, Value::Empty) => {}
+                (Some(_), Some(Ok(envelope)), _) => self.keep(envelope, slot),
+                (Some(_), Some(Err(error)), _) => self.note(Refusal::EnvelopeMalformed(error)),
+                (Some(Mode::Enforce), None, _) => self.note(Refusal::Required),
+                (Some(Mode::Optional), None, _) => self.plaintext += 1,
+                (None, Some(_), _) if !paths.is_empty() => self.note(Refusal::FieldUnlisted),
+                (None, _, Value::Text(text)) if is_audited => self.audit(name, text),
+                (None, ..) => {}
+            }
+            is_envelope && !paths.is_empty()
+        })?;
+        if self.envelopes_seen > MOST_ENVELOPES && !paths.is_empty() {
+            Err(Malformed::TooManyEnvelopes)
+        } else {
+            Ok(edits)
+        }
+    }
+
+    /// Notes what can be told of the envelopes in a body that does not parse.
+    pub fn salvage(&mut self, body: &[u8]) {
+        let seems_sealed = [b"\"key".as_slice(), b"\"iv"].iter().any(|member| memmem::find(body, member).is_some());
+        self.exposed.add(Nonce::mentioned_in(body));
+        self.exposed.cookie |= seems_sealed && self.exposed.named.is_empty();
+    }
+
+    /// The fault of the fields that the client should hear of first.
+    pub fn verdict(&mut self) -> Result<(), Refusal> {
+        let mut named = self.envelopes.iter().filter_map(|envelope| envelope.nonce);
+        if named.next().is_some_and(|first| named.any(|other| other != first)) {
+            self.note(Refusal::EnvelopeMalformed(EnvelopeError::DifferentNonces));
+        }
+        self.fault.take().map_or(Ok(()), Err)
+    }
+
+    /// Outside a listed field only a well-formed envelope counts: other text may have any shape.
+    fn envelope_in(&mut self, value: Value, is_listed: bool) -> Option<Result<Envelope, EnvelopeError>> {
+        let json = match value {
+            Value::Text(text) if Envelope::is_meant(text) => text.trim_start().as_bytes(),
+            Value::Keyed(object) => object,
+            _ => return None,
+        };
+        let envelope = Some(Envelope::parse(json)).filter(|envelope| is_listed || envelope.is_ok())?;
+        self.envelopes_seen += 1;
+        let names_one = match &envelope {
+            Ok(envelope) => self.exposed.add(envelope.nonce),
+            Err(_) => self.exposed.add(Nonce::mentioned_in(json)),
+        };
+        self.exposed.cookie |= !names_one;
+        Some(envelope)
+    }
+
+    fn keep(&mut self, envelope: Envelope, slot: Slot) {
+        if self.envelopes.len() < MOST_ENVELOPES {
+            self.envelopes.push(envelope);
+            self.slots.push(slot);
+        }
+    }
+
+    fn audit(&mut self, name: &str, text: &str) {
+        let is_switch = || ["true", "false", "on", "off"].iter().any(|word| text.eq_ignore_ascii_case(word));
+        if self.audit.suspects(name) && !is_switch() {
+            self.unprotected += 1;
+            self.unprotected_name.get_or_insert_with(|| excerpt(name).to_owned());
+            if self.audit.unprotected == Unprotected::Block {
+                self.note(Refusal::Required);
+            }
+        }
+    }
+
+    fn note(&mut self, fault: Refusal) {
+        if self.fault.as_ref().is_none_or(|first| fault.code().precedes(first.code())) {
+            self.fault = Some(fault);
+        }
+    }
+}
+
+impl Exposed {
+    /// Each costs a call to the store, and no client that we would serve names more than one.
+    const MOST: usize = 64;
+
+    /// Returns whether there were any.
+    fn add(&mut self, nonces: impl IntoIterator<Item = Nonce>) -> bool {
+        let mut any = false;
+        for nonce in nonces {
+            any = true;
+            if self.named.len() < Self::MOST && !self.named.contains(&nonce) {
+                self.named.push(nonce);
+            }
+        }
+        any
+    }
+}

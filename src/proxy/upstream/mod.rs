@@ -1,0 +1,101 @@
+//! The link to the backend: HTTP/1.1, over connections that each worker pools for itself.
+
+mod connector;
+mod pool;
+mod upload;
+
+use std::{error::Error, iter, pin::pin, rc::Rc, sync::Arc};
+
+pub use connector::Connector;
+use http::{Request, Response, StatusCode, Version, header::UPGRADE};
+use hyper::body::{Body as _, Incoming};
+pub use pool::Lease;
+use pool::Pool;
+use tokio::time::{Instant, timeout_at};
+use upload::Upload;
+
+use super::{Body, Refusal, headers};
+use crate::config::Policy;
+
+pub struct Upstream {
+    connector: Arc<Connector>,
+    pool: Rc<Pool>,
+}
+
+impl Upstream {
+    /// Call it on the worker's thread.
+    pub fn start(connector: Arc<Connector>) -> Self {
+        Self { connector, pool: Pool::start() }
+    }
+
+    /// Sends a request, and returns as soon as the response's head is there.
+    pub async fn forward(&self, mut request: Request<Body>, policy: &Policy) -> Result<Response<Body>, Refusal> {
+        let wants_websocket = request.headers().contains_key(UPGRADE);
+        let upload = request.body().is_streamed().then(|| Upload::watch(&mut request, policy.limits.idle));
+        let mut exchange = pin!(self.exchange(request));
+
+        // The backend's time runs only while it is the one that we wait for, however long an upload takes.
+        let mut waiting_since = Instant::now();
+        let answer = loop {
+            if let Ok(answer) = timeout_at(waiting_since + policy.upstream_timeout, &mut exchange).await {
+                break answer;
+            }
+            let progress = upload.as_ref().map(|upload| upload.last_progress()).filter(|&at| at > waiting_since);
+            waiting_since = progress.ok_or(Refusal::UpstreamTimeout)?;
+        };
+        let mut response =
+            answer.map_err(|refusal| upload.and_then(|upload| upload.clients_fault()).unwrap_or(refusal))?;
+
+        let hop = headers::remove_hop_by_hop(response.headers_mut());
+        if hop.has_other_coding {
+            return Err(Refusal::UpstreamFailed("it answered in a transfer coding other than chunked".to_owned()));
+        }
+        if response.status() == StatusCode::SWITCHING_PROTOCOLS {
+            if !(wants_websocket && hop.is_websocket) {
+                return Err(Refusal::UpstreamFailed("it switched to a protocol that was not asked for".to_owned()));
+            }
+            headers::upgrade_to_websocket(response.headers_mut());
+        }
+        // An HTTP/1.0 backend does not make the client's connection one.
+        *response.version_mut() = Version::HTTP_11;
+        Ok(response)
+    }
+
+    /// A pooled connection may have been closed under us. The request then goes out again only if it was not written,
+    /// or if it is safe to repeat: a login that may have arrived is never sent twice.
+    async fn exchange(&self, mut request: Request<Body>) -> Result<Response<Body>, Refusal> {
+        let broken = |error: hyper::Error| failure("its answer is missing or broken", &error);
+        if let Some(mut sender) = self.pool.take() {
+            let spare =
+                (request.method().is_idempotent() && request.body().is_end_stream()).then(|| bodiless(&request));
+            match sender.try_send_request(request).await {
+                Ok(response) => return Ok(self.leased(response, sender)),
+                Err(mut failed) => {
+                    let spare = spare.filter(|_| !failed.error().is_parse());
+                    request = failed.take_message().or(spare).ok_or_else(|| broken(failed.into_error()))?;
+                }
+            }
+        }
+        let mut sender = Box::pin(self.connector.connect()).await.map_err(Refusal::UpstreamFailed)?;
+        let response = sender.send_request(request).await.map_err(broken)?;
+        Ok(self.leased(response, sender))
+    }
+
+    fn leased(&self, response: Response<Incoming>, sender: connector::Sender) -> Response<Body> {
+        response.map(|body| Body::leased(body, self.pool.lease(sender)))
+    }
+}
+
+/// The backend's fault. hyper's and rustls's errors name a kind of failure, and hold nothing of a message.
+pub fn failure(what: &str, error: &(dyn Error + 'static)) -> Refusal {
+    let causes = iter::successors(Some(error), |&error| error.source());
+    Refusal::UpstreamFailed(causes.fold(what.to_owned(), |text, cause| format!("{text}: {cause}")))
+}
+
+fn bodiless(request: &Request<Body>) -> Request<Body> {
+    let mut copy = Request::new(Body::default());
+    *copy.method_mut() = request.method().clone();
+    *copy.uri_mut() = request.uri().clone();
+    *copy.headers_mut() = request.headers().clone();
+    copy
+}

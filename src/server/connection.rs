@@ -1,0 +1,233 @@
+//! One client connection, from the handshake to the close.
+
+use std::{
+    convert::Infallible,
+    future::poll_fn,
+    io,
+    net::{self, IpAddr},
+    pin::{Pin, pin},
+    rc::Rc,
+    sync::Arc,
+    task::{Context, Poll},
+    time::Duration,
+};
+
+use bytes::Bytes;
+use http::{HeaderValue, Request, Response, StatusCode, header::CONNECTION};
+use hyper::{
+    body::{Frame, Incoming, SizeHint},
+    rt::Executor,
+    server::conn::{http1, http2},
+    service::Service,
+    upgrade::OnUpgrade,
+};
+use hyper_util::rt::TokioIo;
+use rustls::ServerConfig;
+use tokio::{
+    io::{AsyncWriteExt, copy_bidirectional},
+    net::TcpStream,
+    time::{Instant, sleep_until, timeout},
+};
+use tokio_rustls::TlsAcceptor;
+use tokio_util::either::Either;
+
+use super::{
+    Drain,
+    activity::{Activity, UnderWay},
+    socket::{Socket, Stream, linger},
+};
+use crate::proxy::{Body, MOST_HEADERS, Peer, Worker};
+
+pub async fn serve(
+    stream: net::TcpStream,
+    address: IpAddr,
+    tls: Option<Arc<ServerConfig>>,
+    worker: Rc<Worker>,
+    drain: &Drain,
+) -> io::Result<()> {
+    let (activity, header_limit) = {
+        let limits = &worker.proxy.snapshot().policy.limits;
+        (Activity::new(limits), limits.headers)
+    };
+    let peer = Peer::new(address, tls.is_some(), &worker.proxy);
+    let client = Rc::new(Client { worker, peer, activity, header_limit });
+
+    let tcp = TcpStream::from_std(stream)?;
+    tcp.set_nodelay(true)?;
+    let stream = match tls {
+        // Boxed, like HTTP/2 below, so that an idle HTTP/1.1 connection does not carry their state.
+        Some(config) => Box::pin(client.handshake(tcp, config, drain)).await?,
+        None => Either::Left(tcp),
+    };
+    let mut socket = Socket::new(stream, Rc::clone(&client.activity));
+    if client.watch(pin!(socket.speaks_http2()), drain, |_| {}).await.ok_or(io::ErrorKind::TimedOut)?? {
+        Box::pin(client.http2(socket, drain)).await;
+        Ok(())
+    } else {
+        client.http1(socket, drain).await
+    }
+}
+
+struct Client {
+    worker: Rc<Worker>,
+    peer: Peer,
+    activity: Rc<Activity>,
+    header_limit: usize,
+}
+
+impl Client {
+    /// The handshake has as long as a request's head has, from its first byte.
+    async fn handshake(&self, tcp: TcpStream, config: Arc<ServerConfig>, drain: &Drain) -> io::Result<Stream> {
+        let handshake = async {
+            tcp.readable().await?;
+            self.activity.start_head();
+            TlsAcceptor::from(config).accept(tcp).await
+        };
+        let tls = self.watch(pin!(handshake), drain, |_| {}).await.ok_or(io::ErrorKind::TimedOut)??;
+        self.activity.rest();
+        Ok(Either::Right(Box::new(tls)))
+    }
+
+    async fn http1(self: &Rc<Self>, socket: Socket, drain: &Drain) -> io::Result<()> {
+        let mut connection = http1::Builder::new()
+            .title_case_headers(true)
+            .header_read_timeout(None)
+            .max_headers(MOST_HEADERS)
+            .max_header_size(self.header_limit)
+            .max_buf_size(self.header_limit.max(64 << 10) + (8 << 10))
+            .serve_connection(TokioIo::new(socket), Handler(Rc::clone(self)));
+        // A drain needs nothing of hyper: the next response says `Connection: close`, and idleness ends sooner.
+        let outcome = self.watch(Pin::new(&mut connection), drain, |_| {}).await;
+        let was_answering = self.activity.is_answering();
+        let http1::Parts { io, read_buf, .. } = connection.into_parts();
+        let mut socket = io.into_inner();
+        match (outcome, self.peer.tunnel.take()) {
+            (Some(Ok(())), Some(backend)) => return Box::pin(tunnel(socket.stream, read_buf, backend)).await,
+            // The body broke off. To an HTTP/1.0 client an orderly close would mean that it is complete.
+            (Some(Err(error)), _) if error.is_user() => socket.abort(),
+            (Some(_), _) => Box::pin(linger(&mut socket.stream)).await,
+            (None, _) if self.activity.is_in_head() => {
+                let answer = b"HTTP/1.1 408 Request Timeout\r\nConnection: close\r\nContent-Length: 0\r\n\r\n";
+                timeout(LAST_WORDS, socket.write_all(answer)).await??;
+                Box::pin(linger(&mut socket.stream)).await;
+            }
+            (None, _) if was_answering => socket.abort(),
+            (None, _) => timeout(LAST_WORDS, socket.shutdown()).await??,
+        }
+        Ok(())
+    }
+
+    async fn http2(self: &Rc<Self>, socket: Socket, drain: &Drain) {
+        self.activity.set_multiplexed();
+        let connection = http2::Builder::new(OnThisThread)
+            .max_header_list_size(u32::try_from(self.header_limit).unwrap_or(u32::MAX))
+            .max_concurrent_streams(128)
+            // A stalled upload holds a quarter of the connection's window at most, so it does not hold up the others.
+            .initial_stream_window_size(256 << 10)
+            .initial_connection_window_size(1 << 20)
+            .max_send_buf_size(64 << 10)
+            .serve_connection(TokioIo::new(socket), Handler(Rc::clone(self)));
+        let mut connection = pin!(connection);
+        if self.watch(connection.as_mut(), drain, http2::Connection::graceful_shutdown).await.is_none() {
+            connection.as_mut().graceful_shutdown();
+            let _ = timeout(LAST_WORDS, connection).await;
+        }
+    }
+
+    /// Runs `work` until it ends, or with `None` until the connection's deadline passes.
+    async fn watch<F: Future>(
+        &self,
+        mut work: Pin<&mut F>,
+        drain: &Drain,
+        on_drain: fn(Pin<&mut F>),
+    ) -> Option<F::Output> {
+        let mut started = pin!(drain.started());
+        let mut timer = pin!(sleep_until(Instant::now()));
+        let mut has_told = false;
+        poll_fn(|cx| {
+            if !has_told && started.as_mut().poll(cx).is_ready() {
+                has_told = true;
+                self.activity.start_draining();
+                on_drain(work.as_mut());
+            }
+            if let Poll::Ready(output) = work.as_mut().poll(cx) {
+                return Poll::Ready(Some(output));
+            }
+            let Some(deadline) = self.activity.deadline(cx.waker()) else { return Poll::Pending };
+            if deadline < timer.deadline() {
+                timer.as_mut().reset(deadline);
+            }
+            while timer.as_mut().poll(cx).is_ready() {
+                if deadline <= timer.deadline() {
+                    return Poll::Ready(None);
+                }
+                timer.as_mut().reset(deadline);
+            }
+            Poll::Pending
+        })
+        .await
+    }
+}
+
+/// How long a client that is being dropped gets to take our last bytes.
+const LAST_WORDS: Duration = Duration::from_secs(1);
+
+/// Joins the two ends of a WebSocket. `early` is what the client sent right after its request.
+async fn tunnel(mut client: Stream, early: Bytes, backend: OnUpgrade) -> io::Result<()> {
+    let mut backend = TokioIo::new(backend.await.map_err(io::Error::other)?);
+    backend.write_all(&early).await?;
+    copy_bidirectional(&mut client, &mut backend).await.map(drop)
+}
+
+struct Handler(Rc<Client>);
+
+impl Service<Request<Incoming>> for Handler {
+    type Response = Response<Answer>;
+    type Error = Infallible;
+    type Future = Pin<Box<dyn Future<Output = Result<Self::Response, Infallible>>>>;
+
+    fn call(&self, request: Request<Incoming>) -> Self::Future {
+        let client = Rc::clone(&self.0);
+        let under_way = client.activity.begin_request();
+        let is_http1 = request.version() < http::Version::HTTP_2;
+        Box::pin(async move {
+            let mut response = client.worker.handle(&client.peer, request).await;
+            if is_http1 && client.activity.is_draining() && response.status() != StatusCode::SWITCHING_PROTOCOLS {
+                response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
+            }
+            Ok(response.map(|body| Answer { body, _under_way: under_way }))
+        })
+    }
+}
+
+/// A response's body. Its request is under way until hyper has taken all of it.
+struct Answer {
+    body: Body,
+    _under_way: UnderWay,
+}
+
+impl hyper::body::Body for Answer {
+    type Data = Bytes;
+    type Error = <Body as hyper::body::Body>::Error;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, Self::Error>>> {
+        Pin::new(&mut self.body).poll_frame(cx)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+#[derive(Clone)]
+struct OnThisThread;
+
+impl<F: Future + 'static> Executor<F> for OnThisThread {
+    fn execute(&self, stream: F) {
+        tokio::task::spawn_local(stream);
+    }
+}

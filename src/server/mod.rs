@@ -1,0 +1,136 @@
+//! The process: wires the parts together, listens, reloads and drains.
+//!
+//! The main thread accepts connections, and runs the admin routes, the signals and the refreshing of keys. Each
+//! worker is a thread with a runtime of its own, and serves the connections that it is handed from start to end.
+
+mod activity;
+mod admin;
+mod certificates;
+mod connection;
+mod drain;
+mod listener;
+pub mod process;
+mod reload;
+pub mod service;
+mod socket;
+mod workers;
+
+use std::{net::SocketAddr, sync::Arc, time::Duration};
+
+use admin::Admin;
+pub use drain::Drain;
+use drain::Drainer;
+use reload::Reloader;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tracing::{info, warn};
+use workers::Workers;
+
+use crate::{
+    config::{AwsSettings, ProxySettings, Settings, Sources},
+    keys::Keyring,
+    nonces,
+    proxy::{Proxy, upstream::Connector},
+    telemetry::metrics::Metrics,
+};
+
+/// A server that listens. It needs a local runtime on the calling thread.
+pub struct Server {
+    pub address: SocketAddr,
+    admin: Arc<Admin>,
+    reloader: Reloader,
+    drainer: Drainer,
+    drain: Duration,
+    signals: Signals,
+}
+
+impl Server {
+    /// `sources` are where a reload reads the settings again. The error is for the operator.
+    pub async fn start(settings: Settings, sources: Sources) -> Result<Self, String> {
+        // Before anything answers a probe, so that no signal meets its default action.
+        let signals = Signals::listen().map_err(|error| format!("cannot handle signals: {error}"))?;
+        process::raise_file_limit();
+        let metrics = Arc::new(Metrics::new().map_err(|error| format!("cannot register the metrics: {error}"))?);
+        let drainer = Drainer::new();
+        let mut admin = Admin::new(Arc::clone(&metrics));
+        let admin_listener = listener::bind("admin.listen", settings.admin_listen)?;
+
+        let (proxy, address) =
+            start_proxy(settings.proxy, &settings.aws, &metrics, &mut admin, drainer.drain()).await?;
+
+        info!(address = %listener::address(&admin_listener)?, "serving metrics and probes");
+        let admin = admin.serve(admin_listener);
+        let reloader = Reloader::new(sources, settings.written, proxy, &metrics);
+        Ok(Self { address, admin, reloader, drainer, drain: settings.drain, signals })
+    }
+
+    /// Returns once `/readyz` answers 200.
+    pub async fn ready(&self) {
+        while self.admin.waiting_for().is_some() {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    }
+
+    /// Serves until SIGTERM or SIGINT, then finishes the requests under way. A second signal ends that wait.
+    pub async fn run(mut self) {
+        loop {
+            tokio::select! {
+                _ = self.signals.hangup.recv() => self.reloader.reload().await,
+                _ = self.signals.terminate.recv() => break,
+                _ = self.signals.interrupt.recv() => break,
+            }
+        }
+        info!("draining");
+        self.admin.set_draining();
+        tokio::select! {
+            () = self.drainer.finish() => info!("stopped"),
+            () = tokio::time::sleep(self.drain) => warn!("stopped with requests under way, at the end of server.drain"),
+            _ = self.signals.interrupt.recv() => warn!("stopped with requests under way, on an interrupt"),
+        }
+    }
+}
+
+async fn start_proxy(
+    settings: ProxySettings,
+    aws: &AwsSettings,
+    metrics: &Arc<Metrics>,
+    admin: &mut Admin,
+    drain: Drain,
+) -> Result<(Arc<Proxy>, SocketAddr), String> {
+    let listener = listener::bind("server.listen", settings.server.listen)?;
+    let address = listener::address(&listener)?;
+
+    let keys = Arc::new(Keyring::new(&settings, aws, Arc::clone(metrics)).await.map_err(|error| error.to_string())?);
+    tokio::spawn(Arc::clone(&keys).keep_fresh());
+    let probed = Arc::clone(&keys);
+    admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));
+
+    let ProxySettings { server, upstream, key, nonces, policy } = settings;
+    let store = nonces::store(&nonces, metrics).map_err(|error| error.to_string())?;
+    let scheme = if server.tls.is_some() { "https" } else { "http" };
+    info!(address = %format_args!("{scheme}://{address}"), %upstream, key = %key.source, nonces = %nonces.store, "listening");
+
+    let connector = Arc::new(Connector::new(upstream)?);
+    certificates::renew_upstream(&connector);
+    let tls = server.tls.map(certificates::renew_server).transpose()?;
+    let proxy = Arc::new(Proxy::new(policy, connector, keys, store, Arc::clone(metrics)));
+    let workers = Workers::start(server.workers, &proxy, tls, metrics);
+    let workers = workers.map_err(|error| format!("cannot start the workers: {error}"))?;
+    tokio::spawn(workers.accept(listener, drain));
+    Ok((proxy, address))
+}
+
+struct Signals {
+    hangup: Signal,
+    terminate: Signal,
+    interrupt: Signal,
+}
+
+impl Signals {
+    fn listen() -> std::io::Result<Self> {
+        Ok(Self {
+            hangup: signal(SignalKind::hangup())?,
+            terminate: signal(SignalKind::terminate())?,
+            interrupt: signal(SignalKind::interrupt())?,
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! What the operating system is told about this process. Each is best effort: a sandbox may forbid it.
+
+use std::io::Write;
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+/// Keeps passwords and keys in memory from being written anywhere when something goes wrong.
+pub fn keep_secrets() {
+    let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) });
+    // A core pattern that pipes to a collector ignores the limit. This also keeps the user's other processes out.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+    // A panic's message can quote the data that caused it.
+    std::panic::set_hook(Box::new(|panic| {
+        let place = panic.location().map(ToString::to_string).unwrap_or_default();
+        let _ = writeln!(std::io::stderr(), "sealgate panicked at {place}; this is a bug, please report it");
+    }));
+}
+
+/// The usual soft limit of 1,024 files is far below `limits.connections`.
+pub fn raise_file_limit() {
+    let Rlimit { maximum, .. } = getrlimit(Resource::Nofile);
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+}

@@ -1,0 +1,140 @@
+//! The worker threads, and the loop that hands them connections.
+//!
+//! One loop accepts for all, and picks the worker with the fewest. With `SO_REUSEPORT` the kernel would spread an
+//! ingress's few long connections by chance, and a second process could take the port unnoticed.
+
+use std::{
+    io,
+    net::{self, IpAddr},
+    rc::Rc,
+    sync::Arc,
+    thread,
+    time::Duration,
+};
+
+use futures_util::FutureExt;
+use prometheus::IntGauge;
+use tokio::{
+    io::AsyncWriteExt,
+    net::{TcpListener, TcpStream},
+    runtime::LocalRuntime,
+    sync::{Semaphore, mpsc},
+    time::timeout,
+};
+
+use super::{Drain, certificates::ServerTls, connection, listener, socket::linger};
+use crate::{
+    proxy::{Proxy, Worker},
+    telemetry::metrics::Metrics,
+};
+
+pub struct Workers {
+    inboxes: Vec<Inbox>,
+    proxy: Arc<Proxy>,
+    is_tls: bool,
+    open: IntGauge,
+    /// For connections over the limit. When even these are taken, one is closed without a word.
+    refusing: Arc<Semaphore>,
+}
+
+struct Inbox {
+    /// `limits.connections` bounds it.
+    connections: mpsc::UnboundedSender<Accepted>,
+    /// Each of the worker's connections holds a clone, so its count is the worker's load.
+    load: Arc<()>,
+}
+
+struct Accepted {
+    stream: net::TcpStream,
+    peer: IpAddr,
+    drain: Drain,
+    seat: Seat,
+}
+
+/// Counts a connection as open.
+struct Seat {
+    open: IntGauge,
+    _load: Arc<()>,
+}
+
+impl Workers {
+    pub fn start(count: usize, proxy: &Arc<Proxy>, tls: Option<ServerTls>, metrics: &Metrics) -> io::Result<Self> {
+        Ok(Self {
+            inboxes: (0..count).map(|_| spawn_worker(Arc::clone(proxy), tls.clone())).collect::<io::Result<_>>()?,
+            proxy: Arc::clone(proxy),
+            is_tls: tls.is_some(),
+            open: metrics.connections.clone(),
+            refusing: Arc::new(Semaphore::new(256)),
+        })
+    }
+
+    /// Accepts until the drain starts.
+    pub async fn accept(self, listener: TcpListener, drain: Drain) {
+        loop {
+            tokio::select! {
+                (stream, peer) = listener::next(|| listener.accept()) => self.admit(stream, peer.ip(), &drain),
+                () = drain.started() => break,
+            }
+        }
+        // Closing the listener would reset the connections that the kernel has accepted already.
+        while let Some(Ok((stream, peer))) = listener.accept().now_or_never() {
+            self.admit(stream, peer.ip(), &drain);
+        }
+    }
+
+    fn admit(&self, stream: TcpStream, peer: IpAddr, drain: &Drain) {
+        if self.open.get() >= self.proxy.snapshot().policy.limits.connections as i64 {
+            return self.refuse(stream, peer);
+        }
+        let inbox = self.inboxes.iter().min_by_key(|inbox| Arc::strong_count(&inbox.load));
+        if let (Some(inbox), Ok(stream)) = (inbox, stream.into_std()) {
+            self.open.inc();
+            let seat = Seat { open: self.open.clone(), _load: Arc::clone(&inbox.load) };
+            let _ = inbox.connections.send(Accepted { stream, peer, drain: drain.clone(), seat });
+        }
+    }
+
+    /// With TLS there is no answer: a handshake is the very cost that the limit is there to bound.
+    fn refuse(&self, mut stream: TcpStream, peer: IpAddr) {
+        let answer = self.proxy.refuse_connection(peer);
+        if let (false, Ok(permit)) = (self.is_tls, Arc::clone(&self.refusing).try_acquire_owned()) {
+            tokio::spawn(async move {
+                let _ = timeout(Duration::from_secs(1), stream.write_all(answer.as_bytes())).await;
+                linger(&mut stream).await;
+                drop(permit);
+            });
+        }
+    }
+}
+
+/// The thread lives as long as the process, since its runtime may drive connections to KMS or Redis that others use.
+fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>) -> io::Result<Inbox> {
+    let (connections, mut inbox) = mpsc::unbounded_channel();
+    let serve = async move || {
+        let worker = Rc::new(Worker::new(proxy));
+        while let Some(Accepted { stream, peer, drain, seat }) = inbox.recv().await {
+            let (worker, tls) = (Rc::clone(&worker), tls.as_ref().map(|tls| tls.load_full()));
+            tokio::task::spawn_local(async move {
+                // A failure here is the client's, and concerns its connection alone.
+                let _ = connection::serve(stream, peer, tls, worker, &drain).await;
+                drop(seat);
+            });
+        }
+        std::future::pending::<()>().await;
+    };
+    let (failure, outcome) = std::sync::mpsc::channel();
+    thread::Builder::new().name("worker".to_owned()).spawn(move || match LocalRuntime::new() {
+        Ok(runtime) => {
+            drop(failure);
+            runtime.block_on(serve());
+        }
+        Err(error) => drop(failure.send(error)),
+    })?;
+    outcome.recv().map_or(Ok(Inbox { connections, load: Arc::default() }), Err)
+}
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        self.open.dec();
+    }
+}
