@@ -9,6 +9,8 @@ pub mod json;
 mod media_type;
 mod multipart;
 pub mod path;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -11,6 +11,8 @@ mod route;
 mod rules;
 mod server;
 mod sources;
+#[cfg(test)]
+mod tests;
 mod upstream;
 mod values;
 mod written;

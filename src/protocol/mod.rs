@@ -9,6 +9,8 @@ mod nonce;
 mod private_key;
 mod public_key;
 mod secret;
+#[cfg(test)]
+mod tests;
 
 pub use algorithm::Algorithm;
 pub use challenge::{CHALLENGE_MEMBER, Challenge};

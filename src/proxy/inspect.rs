@@ -150,7 +150,7 @@ fn format_of(headers: &HeaderMap) -> Result<Option<Format>, Malformed> {
 }
 
 /// Far cheaper than a scan, and true of every body in which a scan would find a password's name, even an escaped one.
-fn may_name_a_password(body: &[u8]) -> bool {
+pub(super) fn may_name_a_password(body: &[u8]) -> bool {
     let starts =
         |at: usize, word: &[u8]| body.get(at..at + word.len()).is_some_and(|here| here.eq_ignore_ascii_case(word));
     let is_letter = |at: usize| body.get(at).is_some_and(|digit| (b'4'..=b'7').contains(digit));

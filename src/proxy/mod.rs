@@ -16,6 +16,8 @@ mod refusal;
 mod refuse;
 mod respond;
 mod survey;
+#[cfg(test)]
+mod tests;
 pub mod upstream;
 
 use std::sync::Arc;
