@@ -83,7 +83,7 @@ def open_nonces(gate: Server, count: int) -> None:
 
 def cpu_per_request(server: Server, work: Callable[[], int]) -> float:
     """In microseconds. `work` returns how many requests it made."""
-    before = server.cpu_seconds()
+    before = server.cpu_seconds_at_rest()
     requests = work()
     return (server.cpu_seconds() - before) / requests * 1e6
 

@@ -38,6 +38,16 @@ class Server:
         """User and system time of all its processes and threads, from the scheduler's nanosecond clock."""
         return sum(time.clock_gettime(_cpu_clock(pid)) for pid in self._family())
 
+    def cpu_seconds_at_rest(self) -> float:
+        """Waits out what an earlier round left under way."""
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            before = self.cpu_seconds()
+            time.sleep(0.05)
+            if (now := self.cpu_seconds()) - before < 0.001:
+                return now
+        raise Failure("the proxy stays busy without any load")
+
     def megabytes(self) -> float:
         """Resident memory of all its processes."""
         status = "".join(Path(f"/proc/{pid}/status").read_text() for pid in self._family())
