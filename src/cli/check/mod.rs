@@ -1,5 +1,8 @@
 mod connect;
 mod listing;
+mod openapi;
+
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -11,20 +14,37 @@ use crate::config::Settings;
 #[command(after_help = "\
 Examples:
   sealgate check --config sealgate.toml
-  sealgate check --config sealgate.toml --connect")]
+  sealgate check --config sealgate.toml --connect
+  sealgate check --config sealgate.toml --openapi api.yaml")]
 pub struct Arguments {
     #[command(flatten)]
     settings: SettingsArguments,
     /// Also try the key, the nonce store and the backend
     #[arg(long)]
     connect: bool,
+    /// In place of the list, print rules for the password fields of an API description that none covers
+    ///
+    /// FILE is OpenAPI 3 or Swagger 2, as JSON or YAML. The exit status is 1 if there are such fields.
+    #[arg(long, value_name = "FILE")]
+    openapi: Option<PathBuf>,
 }
 
 pub async fn run(arguments: Arguments) -> Result<(), Failure> {
     let settings = Settings::load(&arguments.settings.sources())?;
-    say(listing::describe(&settings))?;
+    let listed = match &arguments.openapi {
+        Some(file) => check_coverage(file, &settings),
+        None => say(listing::describe(&settings)),
+    };
     if arguments.connect {
         connect::probe(&settings).await?;
     }
-    Ok(())
+    listed
+}
+
+fn check_coverage(file: &Path, settings: &Settings) -> Result<(), Failure> {
+    let name = file.display();
+    let report =
+        openapi::check(file, &settings.proxy.policy).map_err(|cause| Failure::Usage(format!("{name}: {cause}")))?;
+    say(report.to_string().trim_end())?;
+    if report.passes() { Ok(()) } else { Err(format!("{name} has requests that are not known to be covered").into()) }
 }
