@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use aws_lc_rs::digest::{SHA256, digest};
 use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::rsa::{
     KeySize, OAEP_SHA1_MGF1SHA1, OAEP_SHA256_MGF1SHA256, OaepAlgorithm, OaepPrivateDecryptingKey, PrivateDecryptingKey,
@@ -58,6 +59,11 @@ impl RsaKey {
 pub fn pem(label: &str, der: &[u8]) -> String {
     let lines: String = der.chunks(48).map(|line| BASE64_STANDARD.encode(line) + "\n").collect();
     format!("-----BEGIN {label}-----\n{lines}-----END {label}-----\n")
+}
+
+/// What a client pins a public key by.
+pub fn pin(public_key: &[u8]) -> String {
+    BASE64_STANDARD.encode(digest(&SHA256, public_key))
 }
 
 pub(super) fn oaep(algorithm: &str) -> &'static OaepAlgorithm {
