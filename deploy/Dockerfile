@@ -1,0 +1,17 @@
+# From the project's root: docker build --file deploy/Dockerfile --tag sealgate:0.1.0 .
+FROM rust:1.95-bookworm AS build
+WORKDIR /src
+COPY . .
+RUN --mount=type=cache,target=/usr/local/cargo/registry \
+    --mount=type=cache,target=/src/target \
+    cargo build --release --locked && cp target/release/sealgate /sealgate
+
+# No shell and no package manager. It has glibc, which PKCS#11 modules need, and the roots that KMS's certificate needs.
+FROM gcr.io/distroless/cc-debian12:nonroot
+COPY --from=build /sealgate /usr/local/bin/sealgate
+COPY LICENSE /usr/share/doc/sealgate/LICENSE
+# A number, so that Kubernetes can verify runAsNonRoot.
+USER 65532:65532
+EXPOSE 4280 4281
+ENTRYPOINT ["/usr/local/bin/sealgate"]
+CMD ["serve", "--config", "/etc/sealgate/sealgate.toml"]

@@ -1,0 +1,8 @@
+# Give it a role with deploy/aws/policy.json, by EKS Pod Identity or the annotation eks.amazonaws.com/role-arn.
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: sealgate
+  labels:
+    app.kubernetes.io/name: sealgate
+automountServiceAccountToken: false

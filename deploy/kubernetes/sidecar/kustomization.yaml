@@ -1,0 +1,14 @@
+# sealgate in the backend's own pod. Needs Kubernetes 1.30, for native sidecars and the preStop sleep.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - deployment.yaml
+  - disruption-budget.yaml
+  - network-policy.yaml
+  - service.yaml
+  - service-account.yaml
+# The generated name has a hash of the file, so new settings roll the pods.
+configMapGenerator:
+  - name: sealgate
+    files:
+      - sealgate.toml
