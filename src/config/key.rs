@@ -5,7 +5,7 @@ use std::{fmt, path::PathBuf, time::Duration};
 use url::Url;
 
 use super::{Endpoint, reader::Table, values};
-use crate::{pem, protocol::Algorithm};
+use crate::{pem, protocol::Algorithm, text};
 
 pub struct KeySettings {
     pub source: KeySource,
@@ -23,6 +23,15 @@ pub enum KeySource {
     File {
         paths: Vec<PathBuf>,
     },
+    Pkcs11(Pkcs11),
+}
+
+#[derive(Clone)]
+pub struct Pkcs11 {
+    pub module: PathBuf,
+    pub token: String,
+    pub label: String,
+    pub pin_file: PathBuf,
 }
 
 #[derive(Clone)]
@@ -37,6 +46,7 @@ enum Provider {
     Ephemeral,
     AwsKms,
     File,
+    Pkcs11,
 }
 
 impl KeySettings {
@@ -57,7 +67,7 @@ impl KeySettings {
 impl KeySource {
     fn read(key: &Table) -> Option<Self> {
         // Each provider, and the setting that names its key.
-        let providers = [("aws-kms", "id"), ("file", "path")];
+        let providers = [("aws-kms", "id"), ("file", "path"), ("pkcs11", "pkcs11")];
         let named: Vec<_> = providers.into_iter().filter(|(_, setting)| key.has(setting)).collect();
         if !key.has("provider") {
             for (provider, setting) in named {
@@ -65,7 +75,12 @@ impl KeySource {
             }
             return Some(Self::Ephemeral);
         }
-        let choices = [("ephemeral", Provider::Ephemeral), ("aws-kms", Provider::AwsKms), ("file", Provider::File)];
+        let choices = [
+            ("ephemeral", Provider::Ephemeral),
+            ("aws-kms", Provider::AwsKms),
+            ("file", Provider::File),
+            ("pkcs11", Provider::Pkcs11),
+        ];
         match key.choice("provider", &choices)? {
             Provider::Ephemeral => Some(Self::Ephemeral),
             Provider::AwsKms => {
@@ -77,7 +92,25 @@ impl KeySource {
                 let loadable = |path: &str| pem::rsa_key(&key.resolve(path)).map(|_| key.resolve(path));
                 Some(Self::File { paths: key.some("path", loadable)? })
             }
+            Provider::Pkcs11 => Pkcs11::read(&key.table("pkcs11")).map(Self::Pkcs11),
         }
+    }
+}
+
+impl Pkcs11 {
+    fn read(pkcs11: &Table) -> Option<Self> {
+        pkcs11.require("module", "name the vendor's PKCS#11 library, such as \"/usr/lib/softhsm/libsofthsm2.so\"");
+        pkcs11.require("token", "give the token's label");
+        pkcs11.require("label", "give the private key's label");
+        pkcs11.require("pin_file", "name a file with the user's PIN");
+        let module = pkcs11.parse("module", |path| {
+            let path = pkcs11.resolve(path);
+            if path.is_file() { Ok(path) } else { Err(format!("{} is not a file", path.display())) }
+        });
+        // Not named in the message: this is where people write the PIN itself.
+        let pin_file = pkcs11.parse("pin_file", |path| text::read(&pkcs11.resolve(path)).map(|_| pkcs11.resolve(path)));
+        let (token, label) = (pkcs11.parse("token", values::text), pkcs11.parse("label", values::text));
+        Some(Self { module: module?, token: token?, label: label?, pin_file: pin_file? })
     }
 }
 
@@ -90,6 +123,7 @@ impl fmt::Display for KeySource {
                 f.write_str("file")?;
                 paths.iter().try_for_each(|path| write!(f, " {}", path.display()))
             }
+            Self::Pkcs11(Pkcs11 { token, label, .. }) => write!(f, "pkcs11 {label} in {token}"),
         }
     }
 }

@@ -6,6 +6,7 @@ mod nonces;
 mod policy;
 mod presets;
 mod reader;
+mod redis_url;
 mod request_path;
 mod route;
 mod rules;
@@ -19,11 +20,12 @@ mod written;
 
 use std::{net::SocketAddr, time::Duration};
 
-pub use key::{AwsSettings, KeySettings, KeySource};
-pub use nonces::{NonceSettings, Store};
+pub use key::{AwsSettings, KeySettings, KeySource, Pkcs11};
+pub use nonces::{NonceSettings, Redis, Store};
 pub use policy::{Audit, Limits, Policy, Unprotected};
 pub use reader::Problems;
 use reader::Table;
+pub use redis_url::{Credentials, RedisUrl, Topology};
 pub use route::Route;
 pub use rules::{InjectRule, Mode, Rules, Scope};
 pub use server::ServerSettings;

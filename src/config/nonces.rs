@@ -1,10 +1,9 @@
 //! `[nonces]`.
 
-use std::{fmt, time::Duration};
+use std::{fmt, path::PathBuf, time::Duration};
 
-use zeroize::Zeroizing;
-
-use super::{reader::Table, values};
+use super::{RedisUrl, reader::Table, server, values};
+use crate::{pem, tls::Identity};
 
 pub struct NonceSettings {
     pub store: Store,
@@ -16,13 +15,21 @@ pub struct NonceSettings {
 /// It displays without credentials.
 pub enum Store {
     Memory,
-    Redis(Zeroizing<String>),
+    Redis(Box<Redis>),
+}
+
+#[derive(Clone)]
+pub struct Redis {
+    pub url: RedisUrl,
+    /// Trusted in place of the system's roots.
+    pub ca: Option<PathBuf>,
+    pub identity: Option<Identity>,
 }
 
 impl NonceSettings {
     pub(super) fn read(nonces: &Table) -> Self {
         Self {
-            store: nonces.parse("store", Store::parse).unwrap_or(Store::Memory),
+            store: Store::read(nonces).unwrap_or(Store::Memory),
             timeout: nonces.parse("timeout", values::duration).unwrap_or(Duration::from_secs(1)),
             // Clients that take the challenge from a response need it to last while a person types.
             ttl: nonces.parse("ttl", values::duration).unwrap_or(Duration::from_secs(600)),
@@ -33,24 +40,24 @@ impl NonceSettings {
 }
 
 impl Store {
-    fn parse(text: &str) -> Result<Self, &'static str> {
-        match text.split_once("://") {
-            None if text == "memory" => Ok(Self::Memory),
-            Some(("redis" | "rediss" | "redis+sentinel" | "redis+cluster", _)) => {
-                Ok(Self::Redis(text.to_owned().into()))
-            }
-            _ => Err(
-                "use \"memory\", or a URL that starts with redis://, rediss://, redis+sentinel:// or redis+cluster://",
-            ),
+    fn read(nonces: &Table) -> Option<Self> {
+        let tls = nonces.table("tls");
+        let ca = tls.parse("ca", |path| pem::certificates(&tls.resolve(path)).map(|_| tls.resolve(path)));
+        let identity = (tls.has("cert") | tls.has("key")).then(|| server::identity(&tls)).flatten();
+        let url = |text: &str| (text.trim() != "memory").then(|| text.parse::<RedisUrl>()).transpose();
+        let url = if nonces.has("store") { nonces.parse("store", url)? } else { None };
+        if tls.exists() && !url.as_ref().is_some_and(|url| url.tls) {
+            nonces.problem("tls", "has no effect; give nonces.store as rediss://…");
         }
+        Some(url.map_or(Self::Memory, |url| Self::Redis(Box::new(Redis { url, ca, identity }))))
     }
 }
 
 impl fmt::Display for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Memory => "memory",
-            Self::Redis(_) => "redis",
-        })
+        match self {
+            Self::Memory => f.write_str("memory"),
+            Self::Redis(redis) => redis.url.fmt(f),
+        }
     }
 }

@@ -34,8 +34,7 @@ const HANDOVER: Duration = Duration::from_secs(10);
 
 impl LocalKeys {
     pub fn new(algorithm: Algorithm, threads: usize, nonce_ttl: Duration) -> Result<Self, KeyError> {
-        let pool = Pool::new("rsa", threads, QUEUE);
-        let pool = pool.map_err(|error| KeyError::Unavailable(format!("cannot start a thread: {error}")))?;
+        let pool = super::pool("rsa", threads, QUEUE)?;
         Ok(Self { held: Mutex::default(), pool, algorithm, nonce_ttl })
     }
 

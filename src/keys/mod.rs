@@ -6,6 +6,7 @@ mod file;
 mod keyring;
 mod kms;
 mod local;
+mod pkcs11;
 
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ pub use keyring::Keyring;
 
 use crate::{
     config::{AwsSettings, KeySource, ProxySettings},
-    offload::Busy,
+    offload::{Busy, Pool},
     protocol::{AesKey, Algorithm, KeyRef, PublicKey},
 };
 
@@ -66,5 +67,10 @@ async fn provider(settings: &ProxySettings, aws: &AwsSettings) -> Result<Box<dyn
         KeySource::Ephemeral => Box::new(ephemeral::Ephemeral(local()?)),
         KeySource::File { paths } => Box::new(file::KeyFiles::new(paths, local()?)),
         KeySource::AwsKms { id } => Box::new(kms::Kms::new(aws::client(aws, id).await, id, algorithm)),
+        KeySource::Pkcs11(token) => Box::new(pkcs11::Pkcs11Keys::new(token, algorithm)?),
     })
+}
+
+fn pool(name: &str, threads: usize, queue: usize) -> Result<Pool, KeyError> {
+    Pool::new(name, threads, queue).map_err(|error| KeyError::Unavailable(format!("cannot start a thread: {error}")))
 }

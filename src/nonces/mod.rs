@@ -6,6 +6,9 @@
 
 mod measured;
 mod memory;
+#[cfg(test)]
+mod model;
+mod redis;
 
 use std::sync::Arc;
 
@@ -14,6 +17,7 @@ use aws_lc_rs::digest::{SHA256, digest};
 use measured::Measured;
 pub use memory::MemoryStore;
 
+use self::redis::RedisStore;
 use crate::{
     config::{NonceSettings, Store},
     protocol::{KeyRef, Nonce},
@@ -53,7 +57,9 @@ pub struct StoreError(pub String);
 pub fn store(settings: &NonceSettings, metrics: &Metrics) -> Result<Box<dyn NonceStore>, StoreError> {
     match &settings.store {
         Store::Memory => Ok(Box::new(Measured::new(MemoryStore::new(settings.ttl, settings.capacity), metrics))),
-        Store::Redis(_) => Err(StoreError("this build keeps nonces in memory only".to_owned())),
+        Store::Redis(redis) => {
+            Ok(Box::new(Measured::new(RedisStore::new(redis, settings.ttl, settings.timeout), metrics)))
+        }
     }
 }
 
