@@ -1,0 +1,77 @@
+//! The Dockerfile, the systemd unit, the IAM policy with its key, and the example settings.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use serde_json::Value;
+
+use super::parts::Redis;
+use crate::support::{Backend, Gate, Kms, isolated, project_file, run, sealgate, start, tool};
+
+#[test]
+#[ignore = "needs hadolint: use tests/run"]
+fn the_dockerfile_passes_hadolint_and_builds_with_a_rust_that_we_support() {
+    run(isolated(tool("fleet/bin/hadolint")).arg(project_file("deploy/Dockerfile")), "").exits(0);
+    assert!(read("deploy/Dockerfile").contains(&format!("FROM rust:{}-", env!("CARGO_PKG_RUST_VERSION"))));
+}
+
+#[test]
+#[ignore = "needs systemd-analyze: use tests/run"]
+fn systemd_accepts_the_unit_and_finds_it_hardened() {
+    let gate = Gate::new("http://127.0.0.1:9", "");
+    let unit =
+        read("deploy/systemd/sealgate.service").replace("/usr/local/bin/sealgate", env!("CARGO_BIN_EXE_sealgate"));
+    gate.write("sealgate.service", &unit);
+    let analyze =
+        |arguments: &[&str]| run(isolated("systemd-analyze").args(arguments).arg(gate.path("sealgate.service")), "");
+    // It only warns of a key that it does not know.
+    assert!(!analyze(&["verify"]).exits(0).output().contains("sealgate.service"));
+    analyze(&["security", "--offline=true", "--threshold=20"]).exits(0);
+}
+
+#[test]
+fn the_units_commands_run() {
+    let backend = Backend::start();
+    let mut gate = Gate::new(&backend.url(), "");
+    let unit = read("deploy/systemd/sealgate.service").replace("/etc/sealgate/sealgate.toml", &gate.config());
+    let command = |key: &str| {
+        let line =
+            unit.lines().find_map(|line| line.strip_prefix(key)?.strip_prefix("=/usr/local/bin/sealgate ")).unwrap();
+        sealgate(&line.split(' ').collect::<Vec<_>>())
+    };
+    run(&mut command("ExecReload"), "").exits(0);
+    gate.launch_as(&mut command("ExecStart"));
+    gate.wait_until_ready();
+}
+
+#[test]
+fn the_policy_allows_exactly_the_calls_that_are_made() {
+    let kms = Kms::start();
+    let (_backend, gate) = start(&(kms.settings() + "aws.timeout = '30s'"));
+    assert_eq!(gate.client().login().outcome(), "200");
+    let action = |call: &crate::support::Request| call.header("x-amz-target").unwrap().replace("TrentService.", "kms:");
+    let called: BTreeSet<_> = kms.server.requests().iter().map(action).collect();
+    let policy: Value = serde_json::from_str(&read("deploy/aws/policy.json")).unwrap();
+    let statements = policy["Statement"].as_array().unwrap();
+    assert_eq!(called, statements.iter().map(|statement| statement["Action"].as_str().unwrap().into()).collect());
+    let allowed = &statements[1]["Condition"]["StringEquals"]["kms:EncryptionAlgorithm"];
+    assert!(kms.calls("Decrypt").iter().all(|call| call["EncryptionAlgorithm"] == *allowed));
+}
+
+#[test]
+#[ignore = "needs Redis: use tests/run"]
+fn the_example_settings_work() {
+    let (redis, kms, backend) = (Redis::start(""), Kms::start(), Backend::start());
+    let mut check = sealgate(&["check", "--connect", "--config"]);
+    check.arg(project_file("config/fleet.toml")).envs([
+        ("SEALGATE_NONCES__STORE", redis.url()),
+        ("SEALGATE_UPSTREAM__URL", backend.url()),
+        ("AWS_ENDPOINT_URL", kms.server.url()),
+    ]);
+    run(&mut check, "").exits(0);
+    run(sealgate(&["check", "--config"]).arg(project_file("config/fleet.toml")), "").exits(0);
+}
+
+fn read(path: &str) -> String {
+    fs::read_to_string(project_file(path)).unwrap()
+}
