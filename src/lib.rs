@@ -7,6 +7,9 @@ mod body;
 mod cli;
 mod config;
 mod demo;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod keys;
 mod nonces;
 mod offload;
