@@ -39,3 +39,10 @@ need_node() {
   command -v npm >/dev/null || need_debian nodejs npm
   [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --no-audit --no-fund
 }
+
+# need_cargo CRATE VERSION: puts a Cargo subcommand on the PATH. Unoptimised, since building it takes longer than it runs.
+need_cargo() {
+  local home=$TEST_TOOLS/$1
+  "$home/bin/$1" --version 2>/dev/null | grep -qF " $2" || cargo install --locked --debug --root "$home" "$1@$2"
+  PATH=$home/bin:$PATH
+}
