@@ -35,7 +35,8 @@ fn sealed() -> (PrivateKey, Nonce, Envelope) {
 
 #[divan::bench(args = [10, 100, 1000])]
 fn route_among_rules(bencher: Bencher, rules: usize) {
-    let rules: String = (0..rules).map(|n| format!("[[decrypt]]\npath = '/app{n}/*/login'\nfields = ['pin']\n")).collect();
+    let rules: String =
+        (0..rules).map(|n| format!("[[decrypt]]\npath = '/app{n}/*/login'\nfields = ['pin']\n")).collect();
     let toml = format!("presets = ['airlock']\nupstream.url = 'http://127.0.0.1:9'\n{rules}");
     let rules = Settings::load(&Sources::built_in("bench", &toml).unwrap()).unwrap().proxy.policy.rules;
     bencher.bench_local(|| rules.route(&Method::GET, black_box("/app7/users/42/profile")).label.len());

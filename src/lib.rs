@@ -4,6 +4,7 @@
 //! exports nothing but the way in.
 
 mod body;
+mod browser;
 mod cli;
 mod config;
 mod demo;

@@ -5,6 +5,7 @@
 
 mod edits;
 mod form;
+pub mod html;
 pub mod json;
 mod media_type;
 mod multipart;

@@ -20,6 +20,7 @@ mod written;
 
 use std::{net::SocketAddr, time::Duration};
 
+pub use glob::{Glob, Segment};
 pub use key::{AwsSettings, KeySettings, KeySource, Pkcs11};
 pub use nonces::{NonceSettings, Redis, Store};
 pub use policy::{Audit, Limits, Policy, Unprotected};
@@ -27,7 +28,7 @@ pub use reader::Problems;
 use reader::Table;
 pub use redis_url::{Credentials, RedisUrl, Topology};
 pub use route::Route;
-pub use rules::{InjectRule, Mode, Rules, Scope};
+pub use rules::{DecryptRule, InjectRule, Mode, Rules, Scope};
 pub use server::ServerSettings;
 pub use sources::Sources;
 use tracing::level_filters::LevelFilter;

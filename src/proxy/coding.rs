@@ -14,7 +14,8 @@ use http::{
 use tokio::io::{AsyncBufReadExt, AsyncRead};
 use tokio_util::io::{ReaderStream, StreamReader};
 
-use super::{Body, headers};
+use super::{Body, Refusal, headers};
+use crate::body::MediaType;
 
 /// A message's codings, in the order in which they were applied.
 pub struct Codings(Vec<Coding>);
@@ -35,6 +36,18 @@ pub fn accept_only_known(headers: &mut HeaderMap) {
         let known = headers::join(headers::list(headers, &ACCEPT_ENCODING).filter(is_known), ", ");
         headers.insert(ACCEPT_ENCODING, known.unwrap_or(HeaderValue::from_static("identity")));
     }
+}
+
+/// Whether a request's `Accept-Encoding` names gzip, with a weight above zero.
+pub fn takes_gzip(headers: &HeaderMap) -> bool {
+    let is_refused =
+        |item: MediaType| item.parameter("q").ok().flatten().is_some_and(|weight| weight.parse() == Ok(0.0));
+    headers::list(headers, &ACCEPT_ENCODING).map(MediaType::new).any(|item| item.is("gzip") && !is_refused(item))
+}
+
+/// For a response that we must read, and for which there are no [`Codings`].
+pub fn unknown() -> Refusal {
+    Refusal::UpstreamFailed("it answered in a Content-Encoding that we cannot read".to_owned())
 }
 
 impl Codings {

@@ -10,6 +10,7 @@ mod headers;
 mod inspect;
 mod open;
 mod own_routes;
+mod page;
 mod pipeline;
 mod rate;
 mod refusal;
@@ -33,6 +34,7 @@ use refuse::Reporter;
 use upstream::Connector;
 
 use crate::{
+    browser::Script,
     config::Policy,
     keys::Keyring,
     nonces::NonceStore,
@@ -59,6 +61,7 @@ pub struct Proxy {
 pub struct Snapshot {
     pub policy: Policy,
     rates: Rates,
+    script: Script,
 }
 
 impl Proxy {
@@ -101,6 +104,7 @@ impl Snapshot {
             }
         }
         metrics.passwords.with_label_values(&[crate::config::Route::UNMATCHED, "unprotected"]);
-        Self { rates: Rates::new(&policy.limits, previous.map(|previous| &previous.rates)), policy }
+        let rates = Rates::new(&policy.limits, previous.map(|previous| &previous.rates));
+        Self { rates, script: page::script_for(&policy), policy }
     }
 }

@@ -15,12 +15,14 @@ use crate::protocol::CHALLENGE_MEMBER;
 #[derive(Clone, Copy)]
 pub enum OwnRoute {
     Challenge,
+    Script,
 }
 
 impl OwnRoute {
     pub fn of(path: &str, prefix: &str) -> Option<Self> {
         match path.strip_prefix(prefix)? {
             "/challenge" | "/challenge/" => Some(Self::Challenge),
+            "/sealgate.js" => Some(Self::Script),
             _ => None,
         }
     }
@@ -29,6 +31,7 @@ impl OwnRoute {
     pub fn label(self) -> &'static str {
         match self {
             Self::Challenge => "challenge",
+            Self::Script => "script",
         }
     }
 }
@@ -46,6 +49,7 @@ impl Exchange<'_> {
                 issued.set_cookie(response.headers_mut());
                 Ok(response)
             }
+            OwnRoute::Script => Ok(self.serve_script(request)),
         }
     }
 

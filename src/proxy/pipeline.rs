@@ -23,7 +23,7 @@ pub struct Worker {
 /// What the steps of one request share.
 pub(super) struct Exchange<'a> {
     pub proxy: &'a Proxy,
-    pub snapshot: &'a Snapshot,
+    pub snapshot: &'a Arc<Snapshot>,
     pub policy: &'a Policy,
     pub peer: &'a Peer,
     pub client: Client,
@@ -82,16 +82,18 @@ impl Exchange<'_> {
             headers::remove_conditions(request.headers_mut());
         }
         let may_rewrite = self.route.inject.is_some() || self.route.page || !passwords.is_empty();
-        if may_rewrite {
+        let visit = may_rewrite.then(|| {
             coding::accept_only_known(request.headers_mut());
-        }
+            self.visit(&mut request)
+        });
 
         let mut response = upstream.forward(request, self.policy).await?;
 
         if response.status() == StatusCode::SWITCHING_PROTOCOLS {
             self.peer.tunnel.set(Some(hyper::upgrade::on(&mut response)));
-        } else if may_rewrite {
-            response = Box::pin(self.respond(response, passwords)).await?;
+        } else if let Some(visit) = visit {
+            response = Box::pin(self.respond(response, &passwords)).await?;
+            response = self.respond_with_page(response, visit, passwords)?;
         }
         Ok(response)
     }

@@ -10,7 +10,7 @@ use tracing::warn;
 use super::{
     Body, Refusal,
     buffer::{Buffered, Unbuffered},
-    coding::Codings,
+    coding::{self, Codings},
     headers,
     pipeline::Exchange,
     upstream,
@@ -28,13 +28,13 @@ use crate::{
 
 impl Exchange<'_> {
     /// `passwords` are those that the request had.
-    pub async fn respond(&self, response: Response<Body>, passwords: Vec<Password>) -> Result<Response<Body>, Refusal> {
+    pub async fn respond(&self, response: Response<Body>, passwords: &[Password]) -> Result<Response<Body>, Refusal> {
         // A range is no document.
         if response.body().is_end_stream() || response.status() == StatusCode::PARTIAL_CONTENT {
             return Ok(response);
         }
         let is_json = headers::media_type(response.headers()).is_some_and(|media| media.is_json());
-        let echoes = if response.status().as_u16() >= 400 { passwords.as_slice() } else { &[] };
+        let echoes = if response.status().as_u16() >= 400 { passwords } else { &[] };
         if !is_json || (self.route.inject.is_none() && echoes.is_empty()) {
             return Ok(response);
         }
@@ -44,9 +44,7 @@ impl Exchange<'_> {
     }
 
     async fn rewrite_json(&self, head: &mut Parts, body: Body, echoes: &[Password]) -> Result<Body, Refusal> {
-        let unknown_coding =
-            || Refusal::UpstreamFailed("it answered in a Content-Encoding that we cannot read".to_owned());
-        let codings = Codings::of(&head.headers).ok_or_else(unknown_coding)?;
+        let codings = Codings::of(&head.headers).ok_or_else(coding::unknown)?;
         let raw = match self.buffer_response(body).await? {
             Ok(raw) => raw,
             Err(body) => return self.pass_oversized(body, echoes),

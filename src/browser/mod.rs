@@ -1,0 +1,50 @@
+//! The script that pages load: the modules in `script/` and the decrypt rules, as one file.
+
+mod bundle;
+
+use std::io::Write;
+
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use bytes::Bytes;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use serde_json::Value;
+
+/// The inline script that follows ours. If ours did not load, it stops the page before any of its own can send a
+/// password. It must run in the oldest browser, and have no character that XHTML would take for markup.
+///
+/// `<plaintext>` turns the rest of the page into text, and unlike `stop()` lets it finish loading. Trusted Types and
+/// XHTML forbid writing it. A piece of HTML that another page loads later must not stop that page.
+pub const GUARD: &str = concat!(
+    r#"if(!window.sealgate)(function(d,m){if(d.readyState=="loading")try{d.write("\x3cp role=alert>"+m+"\x3cplaintext hidden>")}"#,
+    r#"catch(e){(d.body=d.createElement("body")).textContent=m;stop()}})(document,"#,
+    r#""This page was stopped: the script that encrypts your password did not load. Please reload the page.")"#,
+);
+
+/// The script as it is served.
+pub struct Script {
+    pub text: Bytes,
+    pub gzipped: Bytes,
+    /// Changes with the text, and so with the rules. It fits into a URL.
+    pub version: String,
+    /// For an `integrity` attribute.
+    pub hash: String,
+}
+
+impl Script {
+    /// `settings` has the shape of `SETTINGS` in `script/types.d.ts`.
+    pub fn new(settings: &Value) -> Self {
+        let text = bundle::with(settings);
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+        // Writing to memory does not fail.
+        let gzipped = encoder.write_all(text.as_bytes()).and_then(|()| encoder.finish()).unwrap_or_default();
+        let version = BASE64_URL_SAFE_NO_PAD.encode(&digest(&SHA256, text.as_bytes()).as_ref()[..9]);
+        Self { hash: hash_of(&text), version, gzipped: gzipped.into(), text: text.into() }
+    }
+}
+
+/// A script's hash, as a Content-Security-Policy and an `integrity` attribute write it.
+pub fn hash_of(script: &str) -> String {
+    format!("sha256-{}", BASE64_STANDARD.encode(digest(&SHA256, script.as_bytes())))
+}
