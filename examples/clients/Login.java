@@ -26,7 +26,8 @@ import javax.crypto.spec.OAEPParameterSpec;
 import javax.crypto.spec.PSource;
 
 public final class Login {
-    private static final Map<String, String> HASHES = Map.of("RSAES_OAEP_SHA_256", "SHA-256", "RSAES_OAEP_SHA_1", "SHA-1");
+    private static final Map<String, String> HASHES =
+            Map.of("RSAES_OAEP_SHA_256", "SHA-256", "RSAES_OAEP_SHA_1", "SHA-1");
     private static final Set<String> SEAL_AGAIN = Set.of("E2EE_NONCE_INVALID", "E2EE_DECRYPTION_FAILED");
     private static final HttpClient HTTP = HttpClient.newHttpClient();
 
@@ -79,7 +80,8 @@ public final class Login {
     }
 
     private static HttpResponse<String> send(String baseUrl, String username, String envelope) throws Exception {
-        String form = "username=" + URLEncoder.encode(username, UTF_8) + "&password=" + URLEncoder.encode(envelope, UTF_8);
+        String form =
+                "username=" + URLEncoder.encode(username, UTF_8) + "&password=" + URLEncoder.encode(envelope, UTF_8);
         return fetch(HttpRequest.newBuilder(URI.create(baseUrl + "/login"))
                 .header("Content-Type", "application/x-www-form-urlencoded")
                 .POST(HttpRequest.BodyPublishers.ofString(form)));

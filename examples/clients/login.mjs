@@ -21,7 +21,8 @@ async function seal({ publicKey, algorithm, nonce }, password, pin) {
   if (pin && base64(await subtle.digest("SHA-256", spki)) !== pin) {
     throw new Error("The challenge's key does not match the pin.");
   }
-  const rsaKey = await subtle.importKey("spki", spki, { name: "RSA-OAEP", hash: HASHES[algorithm] }, false, ["wrapKey"]);
+  const oaep = { name: "RSA-OAEP", hash: HASHES[algorithm] };
+  const rsaKey = await subtle.importKey("spki", spki, oaep, false, ["wrapKey"]);
   const aesKey = await subtle.generateKey({ name: "AES-GCM", length: 256 }, true, ["encrypt"]);
   const iv = crypto.getRandomValues(new Uint8Array(12));
 

@@ -28,7 +28,7 @@ def seal(challenge: dict[str, str], password: str, pin: str | None = None) -> st
         raise ValueError("The challenge's key does not match the pin.")
     rsa_key = load_der_public_key(spki)
     if not isinstance(rsa_key, RSAPublicKey):
-        raise ValueError("The challenge's key is not an RSA key.")
+        raise TypeError("The challenge's key is not an RSA key.")
     digest = HASHES[challenge["algorithm"]]
     aes_key, iv = AESGCM.generate_key(256), os.urandom(12)
 

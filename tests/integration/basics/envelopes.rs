@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use aws_lc_rs::rsa::{Pkcs1PublicEncryptingKey, PublicEncryptingKey};
+use aws_lc_rs::rsa::{OAEP_SHA256_MGF1SHA256, OaepPublicEncryptingKey, Pkcs1PublicEncryptingKey, PublicEncryptingKey};
 use base64::prelude::*;
 use serde_json::{Value, json};
 
@@ -61,12 +61,19 @@ fn a_plus_may_have_become_a_space() {
 }
 
 #[test]
-fn a_wrapped_key_may_have_lost_its_leading_zero() {
-    assert_opens(|challenge| {
-        let mut envelope = first_envelope(challenge, |envelope| envelope.key[0] == 0);
-        envelope.key.remove(0);
-        envelope.text()
-    });
+fn a_wrapped_key_may_have_lost_two_leading_zeros() {
+    for zeros in [&[0][..], &[0, 0]] {
+        assert_opens(|challenge| {
+            let public_key = PublicEncryptingKey::from_der(&challenge.public_key).unwrap();
+            let (oaep, aes_key, mut key) = (OaepPublicEncryptingKey::new(public_key).unwrap(), random(), [1; 256]);
+            // About one in 50,000 starts with two.
+            while !key.starts_with(zeros) {
+                oaep.encrypt(&OAEP_SHA256_MGF1SHA256, &aes_key, &mut key, None).unwrap();
+            }
+            let envelope = challenge.envelope_with(PASSWORD.as_bytes(), challenge.nonce.as_bytes(), aes_key);
+            Envelope { key: key[zeros.len()..].into(), ..envelope }.text()
+        });
+    }
 }
 
 #[test]
@@ -161,12 +168,9 @@ fn assert_opens<V: Into<Value>>(spell: impl Fn(&Challenge) -> V) {
     assert_eq!(backend.last().json()["password"], PASSWORD);
 }
 
-fn first_envelope(challenge: &Challenge, wanted: impl Fn(&Envelope) -> bool) -> Envelope {
-    (0..100_000).map(|_| challenge.envelope(PASSWORD)).find(wanted).unwrap()
-}
-
 fn with_every_symbol(challenge: &Challenge) -> Envelope {
-    first_envelope(challenge, |envelope| ['+', '/', '='].iter().all(|&symbol| envelope.text().contains(symbol)))
+    let mut envelopes = (0..1000).map(|_| challenge.envelope(PASSWORD));
+    envelopes.find(|envelope| ['+', '/', '='].iter().all(|&symbol| envelope.text().contains(symbol))).unwrap()
 }
 
 fn spelt(envelope: &Envelope, encode: impl Fn(&[u8]) -> String) -> String {

@@ -85,7 +85,10 @@ fn the_backends_cookies_arrive_beside_ours() {
 #[test]
 fn the_first_selected_object_that_meets_the_condition_gets_it() {
     let (backend, gate) = start(
-        "inject = [{ path = '/start', into = ['$.first', '$.steps[*]'], when = { next = ['PIN', 'PASSWORD'], also = ['YES'] } }]",
+        "[[inject]]
+        path = '/start'
+        into = ['$.first', '$.steps[*]']
+        when = { next = ['PIN', 'PASSWORD'], also = ['YES'] }",
     );
     for (body, place) in [
         (json!({"first": {"next": "PASSWORD"}}), Some("/first")),

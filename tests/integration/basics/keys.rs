@@ -1,8 +1,9 @@
 //! Keys that sealgate holds itself.
 
 use aws_lc_rs::rsa::KeySize;
+use serde_json::Value;
 
-use crate::support::{Authority, Backend, Gate, PASSWORD, RsaKey, pem, start};
+use crate::support::{Authority, Backend, Gate, PASSWORD, RsaKey, pem, saved_on_windows, start};
 
 const FILE: &str = "key = { provider = 'file', path = 'key' }";
 
@@ -32,6 +33,28 @@ fn a_key_may_have_3072_or_4096_bits() {
 }
 
 #[test]
+fn rsa_does_not_stall_the_workers_other_connections() {
+    const REQUESTS: usize = 25;
+    let backend = Backend::start();
+    let settings = format!("{FILE}\nserver.workers = 1\ndecrypt = [{{ path = '/login', fields = ['$[*]'] }}]");
+    let gate = Gate::new(&backend.url(), &settings).with_file("key", RsaKey::of_size(KeySize::Rsa4096).pem()).start();
+    let client = gate.client();
+    let mut logins = [(); REQUESTS].map(|()| {
+        let challenge = client.challenge();
+        let body = (0..8).map(|_| challenge.seal_named(PASSWORD)).collect::<Value>().to_string();
+        (client.begin_json("/login", body.len()), body)
+    });
+    let operations = || gate.metric("sealgate_key_operation_duration_seconds_count", &[]) as usize;
+    let before = operations();
+    for (wire, body) in &mut logins {
+        wire.send(body);
+    }
+    client.challenge();
+    assert!(operations() - before < 8 * REQUESTS, "the challenge waited for the logins before it");
+    assert!(logins.iter_mut().all(|(wire, _)| wire.response().status == 200));
+}
+
+#[test]
 fn a_key_file_is_pkcs8_or_pkcs1_in_pem_or_der() {
     let key = RsaKey::named("file");
     for content in [key.pem().as_bytes(), &key.pkcs8, pem("RSA PRIVATE KEY", key.pkcs1()).as_bytes(), key.pkcs1()] {
@@ -43,7 +66,7 @@ fn a_key_file_is_pkcs8_or_pkcs1_in_pem_or_der() {
 fn a_key_file_may_be_saved_as_people_save_them() {
     let key = RsaKey::named("file");
     let (text, certificate) = (key.pem(), Authority::generate().pem());
-    for content in super::saved_on_windows(&text) {
+    for content in saved_on_windows(&text) {
         assert_serves(&key, content);
     }
     assert_serves(&key, format!("Bag Attributes\n    friendlyName: login\n{certificate}{text}\nmade in 2026"));

@@ -93,7 +93,10 @@ fn json_paths_select_by_name_index_wildcard_and_filter() {
             "user": {"pass word": secret("a"), "name": "alice"},
             "codes": ["public", secret("b")],
             "pins": {"card": secret("c"), "phone": secret("d")},
-            "steps": [{"kind": "name", "input": [{"value": "alice"}]}, {"input": [{"value": secret("e")}], "kind": "secret"}],
+            "steps": [
+                {"kind": "name", "input": [{"value": "alice"}]},
+                {"input": [{"value": secret("e")}], "kind": "secret"},
+            ],
         })
     };
     let client = gate.client();

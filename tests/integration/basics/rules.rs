@@ -64,7 +64,8 @@ fn one_star_is_one_segment_and_two_are_any_number() {
 #[test]
 fn a_rule_covers_post_put_and_patch_unless_it_lists_methods() {
     let (_backend, gate) = start(
-        "decrypt = [{ path = '/a', fields = ['password'] }, { path = '/b', fields = ['password'], methods = ['DELETE'] }]",
+        "decrypt = [{ path = '/a', fields = ['password'] },
+                    { path = '/b', fields = ['password'], methods = ['DELETE'] }]",
     );
     let methods = ["POST", "PUT", "PATCH", "DELETE"];
     assert_eq!(methods.map(|method| enforces(&gate, method, "/a")), [true, true, true, false]);
@@ -80,7 +81,8 @@ fn a_method_in_lower_case_is_covered_too() {
 #[test]
 fn all_matching_rules_apply_and_the_first_to_list_a_field_sets_its_mode() {
     let (backend, gate) = start(
-        "decrypt = [{ path = '/**', fields = ['pin'], mode = 'optional' }, { path = '/login', fields = ['PIN', 'password'] }]",
+        "decrypt = [{ path = '/**', fields = ['pin'], mode = 'optional' },
+                    { path = '/login', fields = ['PIN', 'password'] }]",
     );
     let client = gate.client();
     let body = json!({"pin": "1234", "password": client.challenge().seal(PASSWORD)});

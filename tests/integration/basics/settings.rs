@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Backend, Client, Finished, Gate, eventually, free_port, run, sealgate};
+use crate::support::{Backend, Client, Finished, Gate, eventually, free_port, run, saved_on_windows, sealgate};
 
 /// `check` never connects to it.
 const UPSTREAM: &str = "http://127.0.0.1:9";
@@ -51,7 +51,7 @@ fn a_variable_can_name_the_file() {
 fn a_file_saved_on_windows_gives_the_same_rules() {
     let gate = Gate::new(UPSTREAM, "decrypt = [{ path = '/login', fields = ['contraseña'] }]");
     let clean = gate.run(&["check"]).exits(0).says(&["contraseña"]).output();
-    for content in super::saved_on_windows(&fs::read_to_string(gate.config()).unwrap()) {
+    for content in saved_on_windows(&fs::read_to_string(gate.config()).unwrap()) {
         gate.write("sealgate.toml", content);
         assert_eq!(gate.run(&["check"]).exits(0).output(), clean);
     }

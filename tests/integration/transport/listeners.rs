@@ -5,7 +5,9 @@ use std::net::Ipv6Addr;
 use rustls::version::{TLS12, TLS13};
 use serde_json::json;
 
-use crate::support::{Authority, Backend, Client, Gate, Http2, JSON, PASSWORD, eventually, free_port, start};
+use crate::support::{
+    Authority, Backend, Client, Gate, Http2, JSON, PASSWORD, Reply, eventually, free_port, saved_on_windows, start,
+};
 
 const TLS: &str = "server.tls = { cert = 'tls.crt', key = 'tls.key' }\n";
 
@@ -40,6 +42,16 @@ fn a_failed_or_stalled_handshake_ends_only_its_own_connection() {
     stalled.until_closed();
     assert_eq!(backend.count(), 0);
     assert_eq!(gate.client().with_tls(authority.client_config()).get("/").status, 200);
+}
+
+#[test]
+fn certificate_files_may_be_saved_on_windows() {
+    let (backend, authority) = (Backend::start(), Authority::generate());
+    let identity = authority.localhost();
+    for (cert, key) in saved_on_windows(&identity.cert).into_iter().zip(saved_on_windows(&identity.key)) {
+        let gate = Gate::new(&backend.url(), TLS).with_file("tls.crt", cert).with_file("tls.key", key).start();
+        assert_eq!(gate.client().with_tls(authority.client_config()).get("/").status, 200);
+    }
 }
 
 #[test]
@@ -98,6 +110,14 @@ fn an_http2_body_of_unknown_length_arrives_on_any_method() {
         client.request(method, "/search", &[], "query").unwrap();
         assert_eq!(backend.last().text(), "query", "{method}");
     }
+}
+
+#[test]
+fn http2_bodies_may_be_larger_than_every_window() {
+    let (backend, gate) = start("");
+    backend.answer(|request| Reply::new("text/plain", &request.body));
+    let body: String = (0..500_000).map(|number| format!("{number}\n")).collect();
+    assert!(Http2::in_clear(gate.port).request("PUT", "/file", &[], &body).unwrap().text() == body);
 }
 
 #[test]

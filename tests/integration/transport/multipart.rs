@@ -26,7 +26,8 @@ fn a_quoted_boundary_a_preamble_and_an_epilogue_are_read() {
     let client = gate.client();
     let body = |password: &str| {
         format!(
-            "preamble\r\n--a=b c\r\ncontent-disposition:FORM-DATA;NAME=Password\r\n\r\n{password}\r\n--a=b c--\r\nepilogue"
+            "preamble\r\n--a=b c\r\ncontent-disposition:FORM-DATA;NAME=Password\r\n\r\n\
+             {password}\r\n--a=b c--\r\nepilogue"
         )
     };
     let content_type = "Multipart/Form-Data; charset=utf-8; Boundary=\"a=b c\"";

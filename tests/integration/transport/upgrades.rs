@@ -1,6 +1,8 @@
 //! WebSockets pass, and nothing else may become a tunnel.
 
 use std::io::Read;
+use std::thread::sleep;
+use std::time::Duration;
 
 use crate::support::{Client, Gate, JSON, start};
 
@@ -29,6 +31,20 @@ fn a_websocket_carries_bytes_both_ways_until_one_side_closes() {
         assert_eq!(request.header("sec-websocket-key"), Some("question"));
         assert!(request.header("upgrade").unwrap().eq_ignore_ascii_case("websocket"));
     }
+}
+
+#[test]
+fn a_quiet_websocket_outlasts_every_timeout() {
+    let (backend, gate) = start("upstream.timeout = '3s'\nlimits = { request_timeout = '3s', idle = '3s' }");
+    backend.take_over(|_, wire| {
+        let ping = wire.send(SWITCH).exactly(4)?;
+        wire.send(ping);
+        Ok(())
+    });
+    let mut wire = upgrading(&gate, "websocket").begin("GET", "/socket");
+    assert_eq!(wire.response().status, 101);
+    sleep(Duration::from_secs(4));
+    assert_eq!(wire.send("ping").until_closed(), "ping");
 }
 
 #[test]
