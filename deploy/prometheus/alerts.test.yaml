@@ -112,8 +112,8 @@ tests:
     input_series:
       - series: sealgate_refusals_total{namespace="a",code="E2EE_REQUIRED"}
         values: 0+30x30
-      - series: sealgate_build_info{namespace="a"}
-        values: 1x30
+      - series: sealgate_passwords_total{namespace="a",outcome="opened"}
+        values: 0x30
     alert_rule_test:
       - alertname: SealgateEnvelopesRefused
         eval_time: 25m

@@ -36,10 +36,7 @@ groups:
         # The first term keeps a few stale tabs on a quiet night from counting as a share.
         expr: |
           (sum by (namespace) (rate(sealgate_refusals_total{code=~"E2EE_.+"}[10m])) > 0.05)
-            > on (namespace) 0.2 * (
-              sum by (namespace) (rate(sealgate_passwords_total{outcome="opened"}[10m]))
-                or 0 * sum by (namespace) (sealgate_build_info)
-            )
+            > 0.2 * sum by (namespace) (rate(sealgate_passwords_total{outcome="opened"}[10m]))
         for: 10m
         labels: { severity: warning }
         annotations:

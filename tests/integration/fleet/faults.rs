@@ -1,7 +1,7 @@
 //! Two replicas under steady logins while something around them breaks. [`Traffic::finish`] has the assertions.
 
 use super::parts::{Cluster, NO_KEY_SERVICE, NO_STORE, NONCE_INVALID, Redis, Replicas, Sentinels, Traffic};
-use crate::support::{Kms, PASSWORD, Signal};
+use crate::support::{Kms, PASSWORD, Signal, eventually, isolated, run};
 
 /// An envelope that relies on its cookie fails to decrypt when its own nonce is gone and another is left.
 const AFTER_A_FAILOVER: &[&str] = &[NO_STORE, NONCE_INVALID, "400 E2EE_DECRYPTION_FAILED"];
@@ -78,6 +78,23 @@ fn a_cluster_replaces_a_primary_that_froze() {
     let traffic = Traffic::start(&replicas.gates);
     redis.primaries[0].signal(Signal::STOP);
     redis.wait_for_failover();
+    traffic.finish(&replicas.backend, AFTER_A_FAILOVER);
+}
+
+#[test]
+#[ignore = "needs Redis: use tests/run"]
+fn a_cluster_moves_slots() {
+    let redis = Cluster::start();
+    let replicas = Replicas::start(&redis.url(), "");
+    let traffic = Traffic::start(&replicas.gates);
+    let [from, to, _] = &redis.primaries;
+    let [from_id, to_id] = [from, to].map(|node| node.ask::<String>("CLUSTER MYID"));
+    let reshard = format!(
+        "--cluster reshard 127.0.0.1:{} --cluster-from {from_id} --cluster-to {to_id} --cluster-slots 2000 --cluster-yes",
+        from.port
+    );
+    run(isolated("redis-cli").args(reshard.split(' ')), "").exits(0);
+    eventually("a request was redirected", || !from.info("errorstat_MOVED").is_empty());
     traffic.finish(&replicas.backend, AFTER_A_FAILOVER);
 }
 

@@ -6,7 +6,9 @@ use std::fs;
 use serde_json::Value;
 
 use super::parts::Redis;
-use crate::support::{Backend, Gate, Kms, isolated, project_file, run, sealgate, start, tool};
+use crate::support::{
+    Backend, Gate, Kms, Ministack, PASSWORD, Request, eventually, isolated, project_file, run, sealgate, start, tool,
+};
 
 #[test]
 #[ignore = "needs hadolint: use tests/run"]
@@ -49,13 +51,32 @@ fn the_policy_allows_exactly_the_calls_that_are_made() {
     let kms = Kms::start();
     let (_backend, gate) = start(&(kms.settings() + "aws.timeout = '30s'"));
     assert_eq!(gate.client().login().outcome(), "200");
-    let action = |call: &crate::support::Request| call.header("x-amz-target").unwrap().replace("TrentService.", "kms:");
+    let action = |call: &Request| call.header("x-amz-target").unwrap().replace("TrentService.", "kms:");
     let called: BTreeSet<_> = kms.server.requests().iter().map(action).collect();
     let policy: Value = serde_json::from_str(&read("deploy/aws/policy.json")).unwrap();
     let statements = policy["Statement"].as_array().unwrap();
     assert_eq!(called, statements.iter().map(|statement| statement["Action"].as_str().unwrap().into()).collect());
     let allowed = &statements[1]["Condition"]["StringEquals"]["kms:EncryptionAlgorithm"];
     assert!(kms.calls("Decrypt").iter().all(|call| call["EncryptionAlgorithm"] == *allowed));
+}
+
+#[test]
+#[ignore = "needs ministack and the AWS CLI: use tests/run"]
+fn the_script_creates_a_key_and_rotates_it() {
+    let kms = Ministack::start();
+    let path = format!("{}:{}", tool("awscli/bin").display(), std::env::var("PATH").unwrap());
+    let new_key = || {
+        let mut script = isolated(project_file("deploy/aws/new-key.sh"));
+        script.arg("login").envs([("PATH", &*path), ("SETTLE_SECONDS", "0"), ("AWS_ENDPOINT_URL", &kms.url())]);
+        run(script.env("AWS_DEFAULT_REGION", "eu-central-2"), "").exits(0)
+    };
+    new_key().says(&["names the new key"]);
+    let (_backend, gate) = start(&(kms.settings("alias/login") + "key.refresh = '500ms'"));
+    let client = gate.client();
+    let before = client.challenge();
+    new_key().says(&["schedule-key-deletion"]);
+    eventually("the new key issues", || gate.client().challenge().public_key != before.public_key);
+    assert_eq!([client.send_password(before.seal(PASSWORD)).outcome(), client.login().outcome()], ["200", "200"]);
 }
 
 #[test]

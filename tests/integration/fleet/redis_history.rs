@@ -83,6 +83,18 @@ fn when_a_delayed_copy_of_its_issue_arrives() {
     assert_eq!(login.gate.client().send_password(login.challenge.seal_named(PASSWORD)).outcome(), NONCE_INVALID);
 }
 
+#[test]
+#[ignore = "needs Redis: use tests/run"]
+fn the_price_is_that_a_first_replica_closes_open_nonces_too() {
+    let (primary, first) = (Redis::start(""), Redis::start(""));
+    let login = Login::begin(&primary.url(), &primary);
+    first.follow(&primary);
+    let client = login.gate.client();
+    let refusal = client.send_password(login.challenge.seal_named(PASSWORD));
+    assert_eq!(refusal.outcome(), NONCE_INVALID);
+    assert_eq!(client.send_password(refusal.challenge().seal_named(PASSWORD)).outcome(), "200");
+}
+
 struct Login {
     backend: Backend,
     gate: Gate,

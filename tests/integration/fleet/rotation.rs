@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::slice;
 
-use super::parts::{NO_KEY_SERVICE, Redis, Replicas, Traffic, issues_with, replica};
+use super::parts::{Redis, Replicas, Traffic, issues_with, replica};
 use crate::support::{Backend, Gate, Kms, PASSWORD, RsaKey, eventually, start};
 
 #[test]
@@ -68,8 +68,7 @@ fn skipping_the_first_step_is_refused_and_explained() {
     replicas.gates[0].write("key.pem", RsaKey::named("second").pem());
     issues_with(&replicas.gates[0], &RsaKey::named("second"));
     let [ahead, behind] = replicas.clients();
-    let outcome = behind.send_password(ahead.challenge().seal_named(PASSWORD)).outcome();
-    assert!([NO_KEY_SERVICE, "400 E2EE_DECRYPTION_FAILED"].contains(&outcome.as_str()), "{outcome}");
+    assert_eq!(behind.send_password(ahead.challenge().seal_named(PASSWORD)).outcome(), "400 E2EE_DECRYPTION_FAILED");
     replicas.gates[1].wait_for_log(&["a key that this replica lacks"]);
     assert!(replicas.backend.requests().is_empty());
 }

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use super::parts::{Cluster, NO_STORE, NONCE_INVALID, Redis, Replicas, replica};
+use super::parts::{Cluster, NO_STORE, NONCE_INVALID, Redis, Relay, Replicas, replica};
 use crate::support::{Backend, PASSWORD, Signal, eventually, in_parallel};
 
 #[test]
@@ -117,6 +117,27 @@ fn a_dropped_connection_and_flushed_scripts_cost_no_login() {
     redis.tell("CLIENT KILL TYPE normal");
     redis.tell("SCRIPT FLUSH");
     assert_eq!(gate.client().send_password(envelope).outcome(), "200");
+}
+
+#[test]
+#[ignore = "needs Redis: use tests/run"]
+fn a_lost_answer_repeats_an_issue_but_never_a_spend() {
+    let (redis, backend) = (Redis::start(""), Backend::start());
+    let relay = Relay::to(redis.port);
+    let gate = replica(&backend, &format!("redis://127.0.0.1:{}", relay.port), "").start();
+    let client = gate.client();
+    // Connects and loads the script, and leaves no answer on its way.
+    gate.client().challenge();
+    redis.tell("FLUSHALL");
+
+    let challenge = relay.losing_an_answer(|| client.challenge());
+    let list = redis.ask::<Vec<String>>("KEYS sealgate:v1:cookie:*").remove(0);
+    assert_eq!(redis.ask::<Vec<String>>(&format!("LRANGE {list} 0 -1")), [challenge.nonce.as_str()]);
+    assert!(redis.has_record(&challenge));
+
+    let answer = relay.losing_an_answer(|| client.send_password(challenge.seal_named(PASSWORD)));
+    assert_eq!(answer.outcome(), NONCE_INVALID);
+    assert!(backend.requests().is_empty());
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod redis;
+mod relay;
 mod replicas;
 mod sentinel;
 mod soft_hsm;
@@ -9,6 +10,7 @@ mod traffic;
 
 pub use cluster::Cluster;
 pub use redis::{Redis, nonce_key};
+pub use relay::Relay;
 pub use replicas::{Replicas, issues_with, replica};
 pub use sentinel::Sentinels;
 pub use soft_hsm::SoftHsm;

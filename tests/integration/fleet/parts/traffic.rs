@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::NONCE_INVALID;
+use super::NO_STORE;
 use crate::support::{Backend, Client, Gate, Response, eventually};
 
 pub struct Traffic {
@@ -87,10 +87,7 @@ impl Traffic {
                 client.with_port(self.shared.ports.read().unwrap()[0]).send_password(envelope.as_str()).outcome();
             assert!(outcome != "200" || again != "200", "an envelope opened twice");
             // Only a store that was away may have failed to spend a refused envelope's nonce.
-            assert!(
-                again != "200" || [super::NO_STORE, NONCE_INVALID].contains(&outcome.as_str()),
-                "{outcome} lived on"
-            );
+            assert!(again != "200" || refusals.contains(&NO_STORE), "an envelope outlived {outcome}");
         }
         let mut arrived = BTreeSet::new();
         for request in backend.requests().iter().filter(|request| request.method == "POST") {
