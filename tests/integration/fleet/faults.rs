@@ -53,7 +53,7 @@ fn an_operator_fails_sentinel_over() {
     let redis = Sentinels::start();
     let replicas = Replicas::start(&redis.url(), "");
     let traffic = Traffic::start(&replicas.gates);
-    redis.sentinels[0].tell("SENTINEL FAILOVER main");
+    eventually("the failover starts", || redis.sentinels[0].try_ask::<()>(&["SENTINEL", "FAILOVER", "main"]).is_ok());
     redis.primary.wait_until_in_sync();
     traffic.finish(&replicas.backend, AFTER_A_FAILOVER);
 }
