@@ -1,4 +1,4 @@
-# sealgate as a deployment of its own, before a backend that runs elsewhere. Needs Kubernetes 1.30, for the preStop sleep.
+# sealgate in pods of its own, before a backend that runs elsewhere. Needs Kubernetes 1.30, for the preStop sleep.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:

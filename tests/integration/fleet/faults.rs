@@ -90,7 +90,8 @@ fn a_cluster_moves_slots() {
     let [from, to, _] = &redis.primaries;
     let [from_id, to_id] = [from, to].map(|node| node.ask::<String>("CLUSTER MYID"));
     let reshard = format!(
-        "--cluster reshard 127.0.0.1:{} --cluster-from {from_id} --cluster-to {to_id} --cluster-slots 2000 --cluster-yes",
+        "--cluster reshard 127.0.0.1:{} --cluster-from {from_id} --cluster-to {to_id} \
+         --cluster-slots 2000 --cluster-yes",
         from.port
     );
     run(isolated("redis-cli").args(reshard.split(' ')), "").exits(0);
