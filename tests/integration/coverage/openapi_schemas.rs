@@ -30,6 +30,12 @@ fn only_text_can_be_a_password() {
 }
 
 #[test]
+fn a_misspelt_type_or_format_hides_nothing() {
+    let schema = object(json!({ "password": { "type": "String" }, "pin": { "format": "Password" } }));
+    assert_eq!(fields(schema, json!({}), ""), "password,pin");
+}
+
+#[test]
 fn ignored_names_are_skipped_but_not_what_they_hold() {
     let schema = object(json!({
         "passwordHint": { "type": "string" },

@@ -102,7 +102,7 @@ impl<'d> Schemas<'d> {
 
 impl Merged<'_> {
     pub fn has_format(&self, format: &str) -> bool {
-        self.parts.iter().any(|part| part["format"] == format)
+        self.parts.iter().any(|part| part["format"].as_str().is_some_and(|own| own.trim().eq_ignore_ascii_case(format)))
     }
 
     /// It is said to be a string, or nothing is said about its type. An upload is no text.
@@ -112,11 +112,13 @@ impl Merged<'_> {
     }
 }
 
-/// `None` if the schema does not say.
+/// `None` if the schema does not say. A type that does not exist, such as `String`, must not hide a password.
 fn is_string(schema: &Value) -> Option<bool> {
+    const OTHERS: [&str; 7] = ["array", "boolean", "file", "integer", "null", "number", "object"];
+    let is_text = |kind: &str| !OTHERS.contains(&kind);
     match (&schema["type"], &schema["enum"], schema.get("const")) {
-        (Value::String(kind), ..) => Some(kind == "string"),
-        (Value::Array(kinds), ..) => Some(kinds.iter().any(|kind| kind == "string")),
+        (Value::String(kind), ..) => Some(is_text(kind)),
+        (Value::Array(kinds), ..) => Some(kinds.iter().filter_map(Value::as_str).any(is_text)),
         (_, Value::Array(values), _) => Some(values.iter().any(Value::is_string)),
         (.., Some(value)) => Some(value.is_string()),
         _ => schema.get("properties").or(schema.get("items")).map(|_| false),
