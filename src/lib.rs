@@ -8,6 +8,7 @@ mod browser;
 mod cli;
 mod config;
 mod demo;
+mod hashes;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;

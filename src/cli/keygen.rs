@@ -14,18 +14,21 @@ use clap::{Args, ValueEnum};
 use zeroize::Zeroizing;
 
 use super::{Failure, say};
-use crate::protocol::PublicKey;
+use crate::protocol::{PublicKey, random};
 
-/// Write a new RSA key, for key.provider = "file"
+/// Write a new key, for a provider of the kind "file"
 ///
 /// Only its owner can read the file, and an existing one is never replaced.
 #[derive(Args)]
-#[command(after_help = "Example:\n  sealgate keygen key.pem")]
+#[command(after_help = "Examples:\n  sealgate keygen key.pem\n  sealgate keygen --symmetric hashes.key")]
 pub struct Arguments {
     file: PathBuf,
     /// The size of the RSA key
     #[arg(long, default_value = "2048")]
     bits: Bits,
+    /// Write 32 random bytes for hashes.path, in place of an RSA key for key.path
+    #[arg(long, conflicts_with = "bits")]
+    symmetric: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -39,6 +42,10 @@ enum Bits {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if arguments.symmetric {
+        write_secret(&arguments.file, &*Zeroizing::new(random::<32>().map_err(|error| error.to_string())?))?;
+        return say(format_args!("Wrote {}. Back it up: losing it loses every password.", arguments.file.display()));
+    }
     let size = match arguments.bits {
         Bits::Rsa2048 => KeySize::Rsa2048,
         Bits::Rsa3072 => KeySize::Rsa3072,

@@ -2,6 +2,7 @@
 
 mod check;
 mod demo;
+mod hash;
 mod keygen;
 mod seal;
 mod serve;
@@ -62,6 +63,7 @@ enum Command {
     Check(check::Arguments),
     Seal(seal::Arguments),
     Keygen(keygen::Arguments),
+    Hash(hash::Arguments),
     /// Print a script that completes these commands in a shell
     #[command(
         after_help = "Example:\n  sealgate completions bash > ~/.local/share/bash-completion/completions/sealgate"
@@ -79,6 +81,7 @@ impl Command {
             Self::Check(arguments) => block_on(check::run(arguments)),
             Self::Seal(arguments) => block_on(seal::run(arguments)),
             Self::Keygen(arguments) => keygen::run(&arguments),
+            Self::Hash(arguments) => block_on(hash::run(arguments)),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut CommandLine::command(), "sealgate", &mut script);

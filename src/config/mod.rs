@@ -1,6 +1,7 @@
 //! Typed settings. What [`Settings::load`] returns has been checked, files included.
 
 mod glob;
+mod hashes;
 mod key;
 mod nonces;
 mod policy;
@@ -21,6 +22,7 @@ mod written;
 use std::{net::SocketAddr, time::Duration};
 
 pub use glob::{Glob, Segment};
+pub use hashes::{Function, HashKey, HashSettings, LocalAddress, SCRYPT_BLOCK_SIZE};
 pub use key::{AwsSettings, KeySettings, KeySource, Pkcs11};
 pub use nonces::{NonceSettings, Redis, Store};
 pub use policy::{Audit, Limits, Policy, Unprotected};
@@ -39,6 +41,7 @@ use crate::telemetry::log::Format;
 
 pub struct Settings {
     pub proxy: ProxySettings,
+    pub hashes: Option<HashSettings>,
     pub admin_listen: SocketAddr,
     /// How long requests under way may take after SIGTERM.
     pub drain: Duration,
@@ -69,6 +72,9 @@ impl Settings {
         if proxy.as_ref().is_some_and(|proxy| proxy.server.listen == admin_listen && admin_listen.port() != 0) {
             admin.problem("listen", "is also server.listen; give the metrics and probes a port of their own");
         }
+        let hashes = Some(root.table("hashes"))
+            .filter(Table::exists)
+            .and_then(|hashes| HashSettings::read(&hashes, proxy.as_ref()));
         let formats = [("auto", Format::Auto), ("text", Format::Text), ("json", Format::Json)];
         let levels = [
             ("error", LevelFilter::ERROR),
@@ -85,6 +91,7 @@ impl Settings {
             log_format: log.choice("format", &formats).unwrap_or(Format::Auto),
             log_level: log.choice("level", &levels).unwrap_or(LevelFilter::INFO),
             written: Written(root.written()),
+            hashes,
             proxy: proxy?,
         })
     }

@@ -8,6 +8,7 @@ mod admin;
 mod certificates;
 mod connection;
 mod drain;
+mod hashes;
 mod listener;
 pub mod process;
 mod reload;
@@ -39,6 +40,7 @@ pub struct Server {
     admin: Arc<Admin>,
     reloader: Reloader,
     drainer: Drainer,
+    hashes_drainer: Drainer,
     drain: Duration,
     signals: Signals,
 }
@@ -50,17 +52,20 @@ impl Server {
         let signals = Signals::listen().map_err(|error| format!("cannot handle signals: {error}"))?;
         process::raise_file_limit();
         let metrics = Arc::new(Metrics::new().map_err(|error| format!("cannot register the metrics: {error}"))?);
-        let drainer = Drainer::new();
+        let (drainer, hashes_drainer) = (Drainer::new(), Drainer::new());
         let mut admin = Admin::new(Arc::clone(&metrics));
         let admin_listener = listener::bind("admin.listen", settings.admin_listen)?;
 
         let (proxy, address) =
             start_proxy(settings.proxy, &settings.aws, &metrics, &mut admin, drainer.drain()).await?;
+        if let Some(hashes) = settings.hashes {
+            hashes::start(hashes, &settings.aws, &metrics, &mut admin, hashes_drainer.drain()).await?;
+        }
 
         info!(address = %listener::address(&admin_listener)?, "serving metrics and probes");
         let admin = admin.serve(admin_listener);
         let reloader = Reloader::new(sources, settings.written, proxy, &metrics);
-        Ok(Self { address, admin, reloader, drainer, drain: settings.drain, signals })
+        Ok(Self { address, admin, reloader, drainer, hashes_drainer, drain: settings.drain, signals })
     }
 
     /// Returns once `/readyz` answers 200.
@@ -81,8 +86,13 @@ impl Server {
         }
         info!("draining");
         self.admin.set_draining();
+        let drained = async {
+            self.drainer.finish().await;
+            // Last, since a login that the proxy has forwarded may still need a verification.
+            self.hashes_drainer.finish().await;
+        };
         tokio::select! {
-            () = self.drainer.finish() => info!("stopped"),
+            () = drained => info!("stopped"),
             () = tokio::time::sleep(self.drain) => warn!("stopped with requests under way, at the end of server.drain"),
             _ = self.signals.interrupt.recv() => warn!("stopped with requests under way, on an interrupt"),
         }

@@ -4,7 +4,8 @@ use std::{sync::Arc, time::Duration};
 
 use crate::{
     cli::{Failure, say},
-    config::{AwsSettings, ProxySettings, Settings},
+    config::{AwsSettings, HashSettings, ProxySettings, Settings},
+    hashes::Vault,
     keys::Keyring,
     nonces::{self, CookieId},
     protocol::{KeyRef, Nonce},
@@ -20,7 +21,10 @@ pub async fn probe(settings: &Settings) -> Result<(), Failure> {
     let proxy = &settings.proxy;
     let (key, store, backend) =
         tokio::join!(key(proxy, &settings.aws, &metrics), store(proxy, &metrics), backend(proxy));
-    let outcomes = [("key", key), ("nonces", store), ("upstream", backend)];
+    let mut outcomes = vec![("key", key), ("nonces", store), ("upstream", backend)];
+    if let Some(hashes) = &settings.hashes {
+        outcomes.push(("hashes", hash_key(hashes, &settings.aws, &metrics).await));
+    }
 
     say("")?;
     for (name, outcome) in &outcomes {
@@ -37,6 +41,11 @@ async fn key(proxy: &ProxySettings, aws: &AwsSettings, metrics: &Arc<Metrics>) -
     let self_test = async { Keyring::new(proxy, aws, Arc::clone(metrics)).await?.refresh().await };
     let key = self_test.await.map_err(|error| error.to_string())?;
     Ok(format!("sealed and opened with RSA {}, whose pin is {}", key.public.size() * 8, key.public.fingerprint()))
+}
+
+async fn hash_key(hashes: &HashSettings, aws: &AwsSettings, metrics: &Metrics) -> Outcome {
+    Vault::new(&hashes.key, aws, metrics).await.self_test().await.map_err(|error| error.to_string())?;
+    Ok(format!("encrypted and decrypted with {}", hashes.key))
 }
 
 async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {

@@ -1,0 +1,102 @@
+//! The symmetric key: wraps bare hashes, and unwraps stored values.
+
+mod file;
+mod kms;
+
+use zeroize::Zeroizing;
+
+use self::{file::KeyFiles, kms::Kms};
+use super::{
+    Unrecognised,
+    stored::{Provider, Stored, Subject, Wrapped},
+};
+use crate::{
+    config::{AwsSettings, HashKey},
+    telemetry::metrics::Metrics,
+};
+
+pub enum Vault {
+    Files(KeyFiles),
+    Kms(Kms),
+}
+
+pub struct Unwrapped {
+    pub hash: Zeroizing<String>,
+    /// Whether new values get the same key.
+    pub key_is_current: bool,
+}
+
+/// The texts are for the operator: the cause and the fix, and no secret.
+#[derive(Debug, thiserror::Error)]
+pub enum VaultError {
+    #[error(transparent)]
+    Value(#[from] Unrecognised),
+    #[error("{0}")]
+    Throttled(String),
+    /// It may pass by itself.
+    #[error("{0}")]
+    Down(String),
+    /// It lasts until the operator acts.
+    #[error("{0}")]
+    Refused(String),
+}
+
+impl Vault {
+    pub async fn new(key: &HashKey, aws: &AwsSettings, metrics: &Metrics) -> Self {
+        match key {
+            HashKey::Files(keys) => Self::Files(KeyFiles::new(keys.iter().map(|(_, key)| key))),
+            HashKey::AwsKms { id } => Self::Kms(Kms::new(id, aws, metrics).await),
+        }
+    }
+
+    /// Returns the value to store.
+    pub async fn wrap(&self, hash: &str, subject: Subject) -> Result<String, VaultError> {
+        let ciphertext = match self {
+            Self::Files(files) => files.encrypt(hash.as_bytes(), subject)?,
+            Self::Kms(kms) => kms.encrypt(hash.as_bytes(), subject).await?,
+        };
+        let wrapped = Wrapped { provider: self.provider(), subject_tag: subject.tag(), ciphertext };
+        Ok(wrapped.encode().ok_or(Unrecognised::Length)?)
+    }
+
+    /// `None` if the value belongs to another subject.
+    pub async fn unwrap(&self, wrapped: &Wrapped, subject: Subject) -> Result<Option<Unwrapped>, VaultError> {
+        if wrapped.subject_tag != subject.tag() {
+            return Ok(None);
+        }
+        if wrapped.provider != self.provider() {
+            let fix = "unwrap it with the settings that made it, and wrap it with these";
+            return Err(VaultError::Refused(format!("the value is under a key of another hashes.provider; {fix}")));
+        }
+        Ok(Some(match self {
+            Self::Files(files) => files.decrypt(&wrapped.ciphertext, subject)?,
+            Self::Kms(kms) => kms.decrypt(&wrapped.ciphertext, subject).await?,
+        }))
+    }
+
+    /// Wraps and unwraps once, so that a wrong key or policy shows before a value is stored that nobody can open.
+    pub async fn self_test(&self) -> Result<(), VaultError> {
+        const TEXT: &str = "self-test";
+        let subject = Subject::new(TEXT);
+        if let Stored::Wrapped(wrapped) = Stored::parse(&self.wrap(TEXT, subject).await?)?
+            && self.unwrap(&wrapped, subject).await?.is_some_and(|unwrapped| *unwrapped.hash == TEXT)
+        {
+            return Ok(());
+        }
+        Err(VaultError::Refused("the key did not give back what it had encrypted; check aws.endpoint".to_owned()))
+    }
+
+    fn provider(&self) -> Provider {
+        match self {
+            Self::Files(_) => Provider::File,
+            Self::Kms(_) => Provider::AwsKms,
+        }
+    }
+}
+
+impl Unwrapped {
+    fn new(plaintext: Vec<u8>, key_is_current: bool) -> Result<Self, VaultError> {
+        let hash = String::from_utf8(plaintext).map_err(|_| Unrecognised::Damaged)?;
+        Ok(Self { hash: Zeroizing::new(hash), key_is_current })
+    }
+}
