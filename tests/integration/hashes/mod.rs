@@ -1,1 +1,16 @@
 //! Stored hashes under a key.
+
+mod bursts;
+mod django;
+mod exports;
+mod keys;
+mod legacy;
+mod lifecycle;
+mod moto;
+mod outages;
+mod requests;
+mod service;
+mod settings;
+mod stored_format;
+mod values;
+mod wrap;
