@@ -40,7 +40,7 @@ async function submit(form) {
   answers.replaceChildren();
   showRequest(networkPanel, request);
   showNothing(backendPanel, "Nothing arrived.");
-  const isAccepted = await send(request, "Refused");
+  const isAccepted = await send(request, "request");
   replayButton.disabled = false;
   if (isAccepted && typed.newPassword) prefill(typed.newPassword);
 }
@@ -49,19 +49,19 @@ async function submit(form) {
 async function replay(request) {
   // The first answer stays, to compare with.
   while (answers.children.length > 1) answers.lastElementChild?.remove();
-  await send(request, "Replay refused");
+  await send(request, "replay");
 }
 
 /**
  * @param {Sent} request
- * @param {string} refused what to call a refusal
+ * @param {"request" | "replay"} kind
  * @returns {Promise<boolean>} whether the backend accepted it
  */
-async function send({ path, body }, refused) {
+async function send({ path, body }, kind) {
   const response = await fetch(path, { method: "POST", headers: { "Content-Type": "application/json" }, body });
   const answer = await response.json();
   if (answer.errors) {
-    showAnswer(`${refused}: ${response.status} ${answer.errors[0].code}`, "sealgate answered. The backend got nothing.");
+    showAnswer(`sealgate refused the ${kind}`, `${response.status} ${answer.errors[0].code}. The backend got nothing.`);
   } else {
     showRequest(backendPanel, { path, body: answer.received });
     showAnswer(`The backend answered ${response.status}`, answer.message, response.ok);
