@@ -176,6 +176,10 @@ impl<'a> Table<'a> {
             _ => value.to_i128().map(|whole| whole.to_string()).or(value.to_f64().map(|number| number.to_string())),
         };
         let parsed = match text {
+            // Other messages name a file that cannot be read, and this name would be the key itself.
+            Some(text) if values::is_key_material(&text) => {
+                Err("it is a file's content; give the file's path".to_owned())
+            }
             Some(text) => parse(&text).map_err(|fix| fix.to_string()),
             None => Err("give a single value, not a list or a table".to_owned()),
         };

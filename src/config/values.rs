@@ -8,6 +8,11 @@ pub fn text(text: &str) -> Result<String, &'static str> {
     if text.trim().is_empty() { Err("it is empty; give a value") } else { Ok(text.to_owned()) }
 }
 
+/// PEM, or PEM or DER in base64, as a Kubernetes Secret holds them.
+pub fn is_key_material(text: &str) -> bool {
+    text.contains("-----BEGIN") || (text.len() > 100 && ["LS0tLS1", "MI"].iter().any(|start| text.starts_with(start)))
+}
+
 pub fn duration(text: &str) -> Result<Duration, &'static str> {
     Some(duration_or_zero(text)?).filter(|duration| !duration.is_zero()).ok_or("give a duration above zero")
 }

@@ -54,6 +54,9 @@ impl KeyProvider for Kms {
                 Some("InvalidCiphertextException" | "IncorrectKeyException") => KeyError::BadCiphertext,
                 _ => KeyError::Unavailable(aws::explain("Decrypt", &key.name, &error)),
             })?;
+        if answer.key_id().is_none() {
+            return Err(KeyError::Unavailable("kms:Decrypt's answer is not from KMS; check aws.endpoint".to_owned()));
+        }
         // A client can wrap no bytes at all, so an answer without any is its fault too.
         let plaintext = Zeroizing::new(answer.plaintext.map(Blob::into_inner).unwrap_or_default());
         AesKey::from_slice(&plaintext).ok_or(KeyError::BadCiphertext)
