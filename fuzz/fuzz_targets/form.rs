@@ -14,7 +14,10 @@ fn pairs(form: &[u8]) -> Vec<(String, String)> {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (password, form) = first_line(input);
     let mut expected = pairs(form);
-    expected.iter_mut().filter(|(name, _)| Case::Any.equal(name, "password")).for_each(|pair| pair.1 = password.clone());
+    expected
+        .iter_mut()
+        .filter(|(name, _)| Case::Any.equal(name, "password"))
+        .for_each(|pair| pair.1 = password.clone());
     let spliced = splice(b"application/x-www-form-urlencoded", form, &password);
     assert_eq!(spliced.map(|(form, _)| pairs(&form)), Some(expected));
 });

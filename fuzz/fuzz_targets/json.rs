@@ -15,7 +15,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Some((spliced, _)) = splice(b"application/json", body, &password) {
         assert!(is_valid(&spliced));
         if let Ok(serde_json::Value::Object(members)) = serde_json::from_slice(&spliced) {
-            assert!(members.get("password").is_none_or(|value| *value == password) && !members.contains_key("unwanted"));
+            assert!(
+                members.get("password").is_none_or(|value| *value == password) && !members.contains_key("unwanted")
+            );
         }
     }
 });

@@ -8,7 +8,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (path, json) = sealgate_fuzz::first_line(input);
     if let (Ok(path), Ok(document)) = (JsonPath::parse(&path), Document::parse(json, 64)) {
         for case in [Case::Exact, Case::Any] {
-            assert!(path.select(document.root(), case).nodes.is_sorted_by(|one, next| one.span().start < next.span().start));
+            assert!(
+                path.select(document.root(), case).nodes.is_sorted_by(|one, next| one.span().start < next.span().start)
+            );
         }
     }
 });

@@ -11,7 +11,8 @@ const TOML: &str = "
 upstream.url = 'http://127.0.0.1:9'
 decrypt = [{ path = ['/login', '/**/a/*/b', '/c/**'], fields = ['password'] }]";
 
-static SETTINGS: LazyLock<Settings> = LazyLock::new(|| Settings::load(&Sources::built_in("fuzz", TOML).unwrap()).unwrap());
+static SETTINGS: LazyLock<Settings> =
+    LazyLock::new(|| Settings::load(&Sources::built_in("fuzz", TOML).unwrap()).unwrap());
 
 libfuzzer_sys::fuzz_target!(|path: &str| {
     let label = |path: &str| SETTINGS.proxy.policy.rules.route(&Method::POST, path).label;

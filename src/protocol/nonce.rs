@@ -12,6 +12,7 @@ impl Nonce {
         random().map(Self)
     }
 
+    #[cfg(test)]
     pub const fn from_bytes(bytes: [u8; 32]) -> Self {
         Self(bytes)
     }

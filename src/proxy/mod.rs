@@ -24,7 +24,7 @@ pub mod upstream;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-pub use body::Body;
+pub use body::{Body, BodyError};
 use buffer::Budget;
 pub use client::Peer;
 pub use pipeline::Worker;

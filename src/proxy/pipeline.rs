@@ -3,7 +3,6 @@
 use std::{sync::Arc, time::Instant};
 
 use http::{Request, Response, StatusCode};
-use hyper::body::Incoming;
 use tracing::info;
 
 use super::{
@@ -36,14 +35,14 @@ impl Worker {
         Self { upstream: Upstream::start(Arc::clone(&proxy.connector)), proxy }
     }
 
-    pub async fn handle(&self, peer: &Peer, mut request: Request<Incoming>) -> Response<Body> {
+    pub async fn handle(&self, peer: &Peer, request: &mut Request<Body>) -> Response<Body> {
         let start = Instant::now();
         let snapshot = self.proxy.snapshot();
         let policy = &snapshot.policy;
         let logged = policy.access_log.then(|| (request.method().clone(), request.uri().clone()));
 
         // First, so that we check the very headers that the backend will get.
-        let cleaned = headers::clean_request(&mut request, &self.proxy.connector.authority);
+        let cleaned = headers::clean_request(request, &self.proxy.connector.authority);
         let client = Client::identify(request.headers_mut(), peer, policy);
         let own = OwnRoute::of(request.uri().path(), &policy.prefix);
         let route = policy.rules.route(request.method(), request.uri().path());
@@ -52,8 +51,8 @@ impl Worker {
         // Rare steps are boxed, so that the future of a request that only passes through stays small.
         let answer = match (cleaned, own) {
             (Err(refusal), _) => Err(refusal),
-            (Ok(()), Some(own)) => Box::pin(exchange.answer(own, &request)).await,
-            (Ok(()), None) => exchange.relay(request.map(Body::from), &self.upstream).await,
+            (Ok(()), Some(own)) => Box::pin(exchange.answer(own, request)).await,
+            (Ok(()), None) => exchange.relay(request, &self.upstream).await,
         };
         let response = match answer {
             Ok(response) => response,
@@ -73,10 +72,10 @@ impl Worker {
 }
 
 impl Exchange<'_> {
-    async fn relay(&self, mut request: Request<Body>, upstream: &Upstream) -> Result<Response<Body>, Refusal> {
+    async fn relay(&self, request: &mut Request<Body>, upstream: &Upstream) -> Result<Response<Body>, Refusal> {
         let mut passwords = Vec::new();
-        if self.must_inspect(&request) {
-            passwords = Box::pin(self.inspect(&mut request)).await?;
+        if self.must_inspect(request) {
+            passwords = Box::pin(self.inspect(request)).await?;
         }
         if self.route.inject.is_some() {
             headers::remove_conditions(request.headers_mut());
@@ -84,7 +83,7 @@ impl Exchange<'_> {
         let may_rewrite = self.route.inject.is_some() || self.route.page || !passwords.is_empty();
         let visit = may_rewrite.then(|| {
             coding::accept_only_known(request.headers_mut());
-            self.visit(&mut request)
+            self.visit(request)
         });
 
         let mut response = upstream.forward(request, self.policy).await?;

@@ -1,24 +1,21 @@
 //! One client connection, from the handshake to the close.
 
 use std::{
-    convert::Infallible,
     future::poll_fn,
     io,
     net::{self, IpAddr},
     pin::{Pin, pin},
     rc::Rc,
     sync::Arc,
-    task::{Context, Poll},
+    task::Poll,
     time::Duration,
 };
 
 use bytes::Bytes;
-use http::{HeaderValue, Request, Response, StatusCode, header::CONNECTION};
+use http::Version;
 use hyper::{
-    body::{Frame, Incoming, SizeHint},
     rt::Executor,
     server::conn::{http1, http2},
-    service::Service,
     upgrade::OnUpgrade,
 };
 use hyper_util::rt::TokioIo;
@@ -33,10 +30,11 @@ use tokio_util::either::Either;
 
 use super::{
     Drain,
-    activity::{Activity, UnderWay},
+    activity::Activity,
+    handler::{Handler, Session},
     socket::{Socket, Stream, linger},
 };
-use crate::proxy::{Body, MOST_HEADERS, Peer, Worker};
+use crate::proxy::{MOST_HEADERS, Peer, Worker};
 
 pub async fn serve(
     stream: net::TcpStream,
@@ -45,37 +43,27 @@ pub async fn serve(
     worker: Rc<Worker>,
     drain: &Drain,
 ) -> io::Result<()> {
-    let (activity, header_limit) = {
-        let limits = &worker.proxy.snapshot().policy.limits;
-        (Activity::new(limits), limits.headers)
-    };
+    let activity = Activity::new(&worker.proxy.snapshot().policy.limits);
     let peer = Peer::new(address, tls.is_some(), &worker.proxy);
-    let client = Rc::new(Client { worker, peer, activity, header_limit });
+    let session = Rc::new(Session { worker, peer, activity, version: Version::HTTP_11.into() });
 
     let tcp = TcpStream::from_std(stream)?;
     tcp.set_nodelay(true)?;
     let stream = match tls {
         // Boxed, like HTTP/2 below, so that an idle HTTP/1.1 connection does not carry their state.
-        Some(config) => Box::pin(client.handshake(tcp, config, drain)).await?,
+        Some(config) => Box::pin(session.handshake(tcp, config, drain)).await?,
         None => Either::Left(tcp),
     };
-    let mut socket = Socket::new(stream, Rc::clone(&client.activity));
-    if client.watch(pin!(socket.speaks_http2()), drain, |_| {}).await.ok_or(io::ErrorKind::TimedOut)?? {
-        Box::pin(client.http2(socket, drain)).await;
+    let mut socket = Socket::new(stream, Rc::clone(&session.activity));
+    if session.watch(pin!(socket.speaks_http2()), drain, |_| {}).await.ok_or(io::ErrorKind::TimedOut)?? {
+        Box::pin(session.http2(socket, drain)).await;
         Ok(())
     } else {
-        client.http1(socket, drain).await
+        session.http1(socket, drain).await
     }
 }
 
-struct Client {
-    worker: Rc<Worker>,
-    peer: Peer,
-    activity: Rc<Activity>,
-    header_limit: usize,
-}
-
-impl Client {
+impl Session {
     /// The handshake has as long as a request's head has, from its first byte.
     async fn handshake(&self, tcp: TcpStream, config: Arc<ServerConfig>, drain: &Drain) -> io::Result<Stream> {
         let handshake = async {
@@ -93,8 +81,8 @@ impl Client {
             .title_case_headers(true)
             .header_read_timeout(None)
             .max_headers(MOST_HEADERS)
-            .max_header_size(self.header_limit)
-            .max_buf_size(self.header_limit.max(64 << 10) + (8 << 10))
+            .max_header_size(self.header_limit())
+            .max_buf_size(self.header_limit().max(64 << 10) + (8 << 10))
             .serve_connection(TokioIo::new(socket), Handler(Rc::clone(self)));
         // A drain needs nothing of hyper: the next response says `Connection: close`, and idleness ends sooner.
         let outcome = self.watch(Pin::new(&mut connection), drain, |_| {}).await;
@@ -104,7 +92,7 @@ impl Client {
         match (outcome, self.peer.tunnel.take()) {
             (Some(Ok(())), Some(backend)) => return Box::pin(tunnel(socket.stream, read_buf, backend)).await,
             // The body broke off. To an HTTP/1.0 client an orderly close would mean that it is complete.
-            (Some(Err(error)), _) if error.is_user() => socket.abort(),
+            (Some(Err(error)), _) if error.is_user() && self.version.get() == Version::HTTP_10 => socket.abort(),
             (Some(_), _) => Box::pin(linger(&mut socket.stream)).await,
             (None, _) if self.activity.is_in_head() => {
                 let answer = b"HTTP/1.1 408 Request Timeout\r\nConnection: close\r\nContent-Length: 0\r\n\r\n";
@@ -120,7 +108,7 @@ impl Client {
     async fn http2(self: &Rc<Self>, socket: Socket, drain: &Drain) {
         self.activity.set_multiplexed();
         let connection = http2::Builder::new(OnThisThread)
-            .max_header_list_size(u32::try_from(self.header_limit).unwrap_or(u32::MAX))
+            .max_header_list_size(u32::try_from(self.header_limit()).unwrap_or(u32::MAX))
             .max_concurrent_streams(128)
             // A stalled upload holds a quarter of the connection's window at most, so it does not hold up the others.
             .initial_stream_window_size(256 << 10)
@@ -134,6 +122,10 @@ impl Client {
         }
     }
 
+    fn header_limit(&self) -> usize {
+        self.worker.proxy.snapshot().policy.limits.headers
+    }
+
     /// Runs `work` until it ends, or with `None` until the connection's deadline passes.
     async fn watch<F: Future>(
         &self,
@@ -143,9 +135,11 @@ impl Client {
     ) -> Option<F::Output> {
         let mut started = pin!(drain.started());
         let mut timer = pin!(sleep_until(Instant::now()));
+        // Once is enough for the start of a drain to wake this task.
+        let _ = poll_fn(|cx| Poll::Ready(started.as_mut().poll(cx))).await;
         let mut has_told = false;
         poll_fn(|cx| {
-            if !has_told && started.as_mut().poll(cx).is_ready() {
+            if !has_told && drain.has_started() {
                 has_told = true;
                 self.activity.start_draining();
                 on_drain(work.as_mut());
@@ -177,50 +171,6 @@ async fn tunnel(mut client: Stream, early: Bytes, backend: OnUpgrade) -> io::Res
     let mut backend = TokioIo::new(backend.await.map_err(io::Error::other)?);
     backend.write_all(&early).await?;
     copy_bidirectional(&mut client, &mut backend).await.map(drop)
-}
-
-struct Handler(Rc<Client>);
-
-impl Service<Request<Incoming>> for Handler {
-    type Response = Response<Answer>;
-    type Error = Infallible;
-    type Future = Pin<Box<dyn Future<Output = Result<Self::Response, Infallible>>>>;
-
-    fn call(&self, request: Request<Incoming>) -> Self::Future {
-        let client = Rc::clone(&self.0);
-        let under_way = client.activity.begin_request();
-        let is_http1 = request.version() < http::Version::HTTP_2;
-        Box::pin(async move {
-            let mut response = client.worker.handle(&client.peer, request).await;
-            if is_http1 && client.activity.is_draining() && response.status() != StatusCode::SWITCHING_PROTOCOLS {
-                response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
-            }
-            Ok(response.map(|body| Answer { body, _under_way: under_way }))
-        })
-    }
-}
-
-/// A response's body. Its request is under way until hyper has taken all of it.
-struct Answer {
-    body: Body,
-    _under_way: UnderWay,
-}
-
-impl hyper::body::Body for Answer {
-    type Data = Bytes;
-    type Error = <Body as hyper::body::Body>::Error;
-
-    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, Self::Error>>> {
-        Pin::new(&mut self.body).poll_frame(cx)
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
-    }
 }
 
 #[derive(Clone)]

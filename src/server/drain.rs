@@ -1,46 +1,36 @@
 //! Tells connections that the process is stopping, and the process when they are done.
 
-use tokio::sync::mpsc;
-use tokio_util::sync::CancellationToken;
+use tokio::sync::watch;
 
 /// The process does not end in good order while one of these lives.
-pub struct Drain {
-    started: CancellationToken,
-    under_way: mpsc::Sender<()>,
-}
+#[derive(Clone)]
+pub struct Drain(watch::Receiver<()>);
 
-pub struct Drainer {
-    first: Drain,
-    all_dropped: mpsc::Receiver<()>,
-}
+pub struct Drainer(watch::Sender<()>);
 
 impl Drain {
     pub async fn started(&self) {
-        self.started.cancelled().await;
+        let _ = self.0.clone().changed().await;
     }
-}
 
-impl Clone for Drain {
-    /// With a token of its own, so that workers do not contend for one lock.
-    fn clone(&self) -> Self {
-        Self { started: self.started.child_token(), under_way: self.under_way.clone() }
+    /// Unlike polling [`Self::started`], this takes no lock.
+    pub fn has_started(&self) -> bool {
+        self.0.has_changed().unwrap_or(true)
     }
 }
 
 impl Drainer {
     pub fn new() -> Self {
-        let (under_way, all_dropped) = mpsc::channel(1);
-        Self { first: Drain { started: CancellationToken::new(), under_way }, all_dropped }
+        Self(watch::Sender::new(()))
     }
 
     pub fn drain(&self) -> Drain {
-        self.first.clone()
+        Drain(self.0.subscribe())
     }
 
     /// Starts the drain, and waits for its end.
-    pub async fn finish(mut self) {
-        self.first.started.cancel();
-        drop(self.first);
-        self.all_dropped.recv().await;
+    pub async fn finish(self) {
+        self.0.send_replace(());
+        self.0.closed().await;
     }
 }

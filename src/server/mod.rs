@@ -8,6 +8,7 @@ mod admin;
 mod certificates;
 mod connection;
 mod drain;
+mod handler;
 mod hashes;
 mod listener;
 pub mod process;

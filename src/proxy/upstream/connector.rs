@@ -14,13 +14,11 @@ use tokio::{
 };
 use tokio_rustls::TlsConnector;
 
+use super::link::Link;
 use crate::{
     config::{Address, Endpoint},
-    proxy::Body,
     tls::Identity,
 };
-
-pub type Sender = http1::SendRequest<Body>;
 
 pub struct Connector {
     /// The `Host` of requests that have none.
@@ -53,8 +51,8 @@ impl Connector {
         Ok(())
     }
 
-    /// The connection runs as a local task, until its sender is dropped. The error is for the operator.
-    pub async fn connect(&self) -> Result<Sender, String> {
+    /// The error is for the operator.
+    pub async fn connect(&self) -> Result<Box<Link>, String> {
         let failed = |cause: &dyn std::fmt::Display| format!("cannot connect to {}: {cause}", self.endpoint);
         let stream = timeout(CONNECT_TIMEOUT, self.open()).await.map_err(|_| failed(&"timed out"))?;
         let (sender, connection) = http1::Builder::new()
@@ -68,9 +66,7 @@ impl Connector {
             .handshake(TokioIo::new(stream.map_err(|error| failed(&error))?))
             .await
             .map_err(|error| failed(&error))?;
-        // Its errors reach us through the request or the body that they concern.
-        tokio::task::spawn_local(connection.with_upgrades());
-        Ok(sender)
+        Ok(Link::new(sender, connection.with_upgrades()))
     }
 
     async fn open(&self) -> io::Result<Box<dyn Stream>> {

@@ -1,6 +1,7 @@
 //! The link to the backend: HTTP/1.1, over connections that each worker pools for itself.
 
 mod connector;
+mod link;
 mod pool;
 mod upload;
 
@@ -9,6 +10,7 @@ use std::{error::Error, iter, pin::pin, rc::Rc, sync::Arc};
 pub use connector::Connector;
 use http::{Request, Response, StatusCode, Version, header::UPGRADE};
 use hyper::body::{Body as _, Incoming};
+use link::Link;
 pub use pool::Lease;
 use pool::Pool;
 use tokio::time::{Instant, timeout_at};
@@ -28,10 +30,10 @@ impl Upstream {
         Self { connector, pool: Pool::start() }
     }
 
-    /// Sends a request, and returns as soon as the response's head is there.
-    pub async fn forward(&self, mut request: Request<Body>, policy: &Policy) -> Result<Response<Body>, Refusal> {
+    /// Takes the request and sends it, and returns as soon as the response's head is there.
+    pub async fn forward(&self, request: &mut Request<Body>, policy: &Policy) -> Result<Response<Body>, Refusal> {
         let wants_websocket = request.headers().contains_key(UPGRADE);
-        let upload = request.body().is_streamed().then(|| Upload::watch(&mut request, policy.limits.idle));
+        let upload = request.body().is_streamed().then(|| Upload::watch(request, policy.limits.idle));
         let mut exchange = pin!(self.exchange(request));
 
         // The backend's time runs only while it is the one that we wait for, however long an upload takes.
@@ -43,8 +45,11 @@ impl Upstream {
             let progress = upload.as_ref().map(|upload| upload.last_progress()).filter(|&at| at > waiting_since);
             waiting_since = progress.ok_or(Refusal::UpstreamTimeout)?;
         };
-        let mut response =
-            answer.map_err(|refusal| upload.and_then(|upload| upload.clients_fault()).unwrap_or(refusal))?;
+        let clients_fault = || upload.as_ref().and_then(|upload| upload.clients_fault());
+        let (mut response, mut link) = answer.map_err(|refusal| clients_fault().unwrap_or(refusal))?;
+        if wants_websocket || upload.as_ref().is_some_and(Upload::goes_on) {
+            link.detach();
+        }
 
         let hop = headers::remove_hop_by_hop(response.headers_mut());
         if hop.has_other_coding {
@@ -58,31 +63,30 @@ impl Upstream {
         }
         // An HTTP/1.0 backend does not make the client's connection one.
         *response.version_mut() = Version::HTTP_11;
-        Ok(response)
+        Ok(response.map(|body| Body::leased(body, self.pool.lease(link))))
     }
 
     /// A pooled connection may have been closed under us. The request then goes out again only if it was not written,
     /// or if it is safe to repeat: a login that may have arrived is never sent twice.
-    async fn exchange(&self, mut request: Request<Body>) -> Result<Response<Body>, Refusal> {
-        let broken = |error: hyper::Error| failure("its answer is missing or broken", &error);
-        if let Some(mut sender) = self.pool.take() {
-            let spare =
-                (request.method().is_idempotent() && request.body().is_end_stream()).then(|| bodiless(&request));
-            match sender.try_send_request(request).await {
-                Ok(response) => return Ok(self.leased(response, sender)),
+    async fn exchange(&self, request: &mut Request<Body>) -> Result<(Response<Incoming>, Box<Link>), Refusal> {
+        let mut pooled = self.pool.take();
+        loop {
+            let is_fresh = pooled.is_none();
+            let mut link = match pooled.take() {
+                Some(link) => link,
+                None => Box::pin(self.connector.connect()).await.map_err(Refusal::UpstreamFailed)?,
+            };
+            let is_repeatable = !is_fresh && request.method().is_idempotent() && request.body().is_end_stream();
+            let spare = is_repeatable.then(|| bodiless(request));
+            match link.send(request).await {
+                Ok(response) => return Ok((response, link)),
                 Err(mut failed) => {
-                    let spare = spare.filter(|_| !failed.error().is_parse());
-                    request = failed.take_message().or(spare).ok_or_else(|| broken(failed.into_error()))?;
+                    let again = failed.take_message().or(spare.filter(|_| !failed.error().is_parse()));
+                    let broken = || failure("its answer is missing or broken", failed.error());
+                    *request = again.filter(|_| !is_fresh).ok_or_else(broken)?;
                 }
             }
         }
-        let mut sender = Box::pin(self.connector.connect()).await.map_err(Refusal::UpstreamFailed)?;
-        let response = sender.send_request(request).await.map_err(broken)?;
-        Ok(self.leased(response, sender))
-    }
-
-    fn leased(&self, response: Response<Incoming>, sender: connector::Sender) -> Response<Body> {
-        response.map(|body| Body::leased(body, self.pool.lease(sender)))
     }
 }
 
