@@ -7,7 +7,7 @@ use super::{Unrecognised, vault::VaultError};
 /// It displays as the `detail`, which repeats nothing that the caller sent.
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
-    #[error("send a JSON object with the string `password`, for /v1/verify also `hash`, and optionally `subject`")]
+    #[error("send a JSON object in UTF-8, with the string `password`, for /v1/verify `hash`, and optionally `subject`")]
     Malformed,
     #[error(transparent)]
     Unrecognised(#[from] Unrecognised),

@@ -2,6 +2,7 @@ from typing import Any
 
 from asgiref.sync import sync_to_async
 from django.contrib.auth.backends import ModelBackend
+from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.views.decorators.debug import sensitive_variables
@@ -13,9 +14,9 @@ class RehashingBackend(ModelBackend):
     """Django's own backend, which also stores the `rehash` that a login brings."""
 
     @sensitive_variables()
-    def authenticate(self, request: HttpRequest | None, *args: Any, **credentials: Any) -> User | None:
+    def authenticate(self, request: HttpRequest | None, *args: Any, **credentials: Any) -> AbstractBaseUser | None:
         pending_rehash.set(None)
-        user: User | None = super().authenticate(request, *args, **credentials)
+        user = super().authenticate(request, *args, **credentials)
         if user is not None and (pending := pending_rehash.get()):
             old, new = pending
             # Only over the value that was verified, so that a password changed meanwhile stays.
@@ -24,6 +25,7 @@ class RehashingBackend(ModelBackend):
         return user
 
     @sensitive_variables()
-    async def aauthenticate(self, request: HttpRequest | None, *args: Any, **credentials: Any) -> User | None:
-        user: User | None = await sync_to_async(self.authenticate)(request, *args, **credentials)
-        return user
+    async def aauthenticate(
+        self, request: HttpRequest | None, *args: Any, **credentials: Any
+    ) -> AbstractBaseUser | None:
+        return await sync_to_async(self.authenticate)(request, *args, **credentials)
