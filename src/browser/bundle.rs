@@ -1,8 +1,10 @@
 //! Joins the script's modules, without comments, white space and long names, so that building needs no Node.js.
 //!
 //! This is no general minifier. It relies on how these sources are written: each import on one line, a semicolon after
-//! each statement, spaces around a division, and no top-level name that is also a property or stands in a template.
-//! The browser tests run its output.
+//! each statement, spaces around a division, no name of one letter, and no top-level name that is also a property or
+//! stands in a template. The browser tests run its output.
+
+use std::collections::HashMap;
 
 use serde_json::Value;
 
@@ -25,7 +27,8 @@ pub fn with(settings: &Value) -> String {
 }
 
 fn squeeze(source: &str) -> String {
-    let names: Vec<&str> = source.lines().filter_map(declared_name).collect();
+    let letters: HashMap<&str, char> =
+        source.lines().filter_map(declared_name).zip(('A'..='Z').chain('a'..='z')).collect();
     let mut squeezed = String::new();
     let mut rest = source.trim_start();
     while !rest.is_empty() {
@@ -39,8 +42,8 @@ fn squeeze(source: &str) -> String {
         if squeezed.ends_with(is_in_word) && token.starts_with(is_in_word) {
             squeezed.push(' ');
         }
-        match names.iter().position(|name| *name == token) {
-            Some(index) => squeezed.push_str(&format!("${index}")),
+        match letters.get(token) {
+            Some(&letter) => squeezed.push(letter),
             None => squeezed.push_str(token),
         }
     }
@@ -51,7 +54,7 @@ fn squeeze(source: &str) -> String {
 fn declared_name(line: &str) -> Option<&str> {
     let line = line.trim_start_matches("export ").trim_start_matches("async ");
     let rest = ["function ", "const ", "let "].iter().find_map(|keyword| line.strip_prefix(keyword))?;
-    rest.split(|letter| !is_in_word(letter)).next()
+    rest.split(|letter| !is_in_word(letter)).next().filter(|name| !name.is_empty())
 }
 
 fn token_length(text: &str) -> usize {
@@ -102,6 +105,6 @@ mod tests {
     #[test]
     fn only_top_level_names_are_shortened() {
         let source = "export async function outer() {\n  const inner = outer(\"outer\");\n}\nconst { kept } = outer;";
-        assert_eq!(squeeze(source), r#"async function $0(){const inner=$0("outer")}const{kept}=$0;"#);
+        assert_eq!(squeeze(source), r#"async function A(){const inner=A("outer")}const{kept}=A;"#);
     }
 }

@@ -55,6 +55,9 @@ const PAGES = {
       form.submit();
       form.remove();
     }</script>`,
+  "a page that takes the browser's names for its own": `${FORM}<script>
+    var URL = "/login", Request = {}, Response = {}, Node = {};</script>`,
+  "an input that the parser moves out of a table": `<form method=post action=/login><table>${INPUTS}</table><button id=go>Go</button>`,
   "a show-password button": form("", `<button id="go" onclick="pw.type = 'text'">Go</button>`),
   "a script that looks for the input as the page loads": `${FORM}<script>
     if (document.forms[0].password !== pw || pw.nextSibling !== go) go.remove()</script>`,
@@ -80,6 +83,17 @@ test("seals a form that came as a piece of HTML", async (scene) => {
     document.body.innerHTML = await response.text();
     if (!document.forms[0].password) go.remove();
   })</script>`);
+  await scene.receivedForm();
+});
+
+test("a piece of HTML brings the script to a page that lacks it", async (scene) => {
+  scene.serve("/piece", FORM);
+  const load = `fetch("/piece").then(async (response) =>
+    document.body.append(document.createRange().createContextualFragment(await response.text())))`;
+  scene.tap.fault = (request, response) => request.url === "/" && response.end(`<body><script>${load}</script>`);
+  await scene.page.goto("/");
+  await scene.page.fill("[name=password]", PASSWORD);
+  await scene.page.click("#go");
   await scene.receivedForm();
 });
 

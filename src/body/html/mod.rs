@@ -101,7 +101,8 @@ impl Rewriter {
 impl Parser {
     fn new(start: &[u8], declared: Option<&'static Encoding>, mut changes: Changes) -> Self {
         // PHP, among others, calls every answer HTML. Markup inside a JSON string is no place for a script.
-        if matches!(start.trim_ascii_start(), [b'{', b'"', ..] | [b'[', b'{' | b'"', ..]) {
+        let mut marks = start.iter().filter(|byte| !byte.is_ascii_whitespace());
+        if matches!((marks.next(), marks.next()), (Some(b'{' | b'['), Some(b'"')) | (Some(b'['), Some(b'{'))) {
             changes.page = None;
         }
         let charset = Encoding::for_bom(start).map(|(marked, _)| marked).or(declared);

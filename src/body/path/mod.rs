@@ -23,6 +23,7 @@ pub struct JsonPath {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Step {
     /// `..`: the selectors apply at every depth.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub descend: bool,
     pub select: Vec<Selector>,
 }

@@ -3,7 +3,7 @@
 import { inspect, load } from "./bodies.js";
 import { targetOf } from "./rules.js";
 import { nativeFetch, protect, secondChance } from "./seal.js";
-import { wrap } from "./support.js";
+import { Request, wrap } from "./support.js";
 
 export function watchFetch() {
   wrap(window, "fetch", (original, self, [input, init]) => {

@@ -153,7 +153,7 @@ function submitWith(form, attributes, entries) {
 }
 
 /** @param {HTMLFormElement} form */
-const isConnected = (form) => getRootNode.call(form, { composed: true }).nodeType === Node.DOCUMENT_NODE;
+const isConnected = (form) => getRootNode.call(form, { composed: true }).nodeType === document.nodeType;
 
 /**
  * Sets or removes an attribute.

@@ -1,7 +1,7 @@
 // Which fields of a request the decrypt rules list. It must agree with the proxy: an envelope that nobody opens
 // would reach the backend as the password.
 
-import { attempt, sameName } from "./support.js";
+import { attempt, sameName, URL } from "./support.js";
 
 /** Taken now, since the page may set a `<base>` later. */
 export const CHALLENGE_URL = new URL(

@@ -94,9 +94,9 @@ async function fetchChallenge() {
     .then((response) => response.json())
     .then((answer) => answer.e2eEncryptionInformation)
     .catch(() => null);
-  if (!challenge) throw new Error("the server gave no key to encrypt it with. Please try again");
+  if (!challenge) throw new Error("the server gave no key to encrypt it. Please try again");
   return challenge;
 }
 
 /** @param {ArrayBuffer | Uint8Array} bytes */
-const base64 = (bytes) => btoa(Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join(""));
+const base64 = (bytes) => btoa([...new Uint8Array(bytes)].map((byte) => String.fromCharCode(byte)).join(""));

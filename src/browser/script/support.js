@@ -1,3 +1,6 @@
+// Old pages and libraries use these names for things of their own, so they are taken before any of those runs.
+export const { URL, Request, Response } = window;
+
 /**
  * @template T
  * @param {() => T} action

@@ -6,7 +6,7 @@ declare const SETTINGS: { challenge: string; rules: Rule[] };
 /** A decrypt rule. `path` is a regular expression for normalised paths. */
 type Rule = { path: string; methods: string[]; fields: Step[][]; enforced: boolean };
 
-type Step = { descend: boolean; select: Selector[] };
+type Step = { descend?: true; select: Selector[] };
 type Selector = "any" | { name?: string; index?: number; filter?: Filter };
 type Filter = { or?: Filter[]; and?: Filter[]; not?: Filter; exists?: Key[]; equals?: [Key[], unknown] };
 type Key = string | number;

@@ -3,7 +3,7 @@
 import { inspect, load, unreadable } from "./bodies.js";
 import { targetOf } from "./rules.js";
 import { giveUp, protect, secondChance } from "./seal.js";
-import { sameName, wrap } from "./support.js";
+import { Response, sameName, wrap } from "./support.js";
 
 /**
  * What the page asked for since it called `open`.
@@ -54,7 +54,7 @@ export function watchXhr() {
     const message = inspect(target, body, type);
     if (message && !message.secrets.length) return original();
     if (call.args.length > 2 && !call.args[2]) {
-      giveUp((message ?? unreadable(target, "")).secrets, "this page sends it synchronously, before it is encrypted");
+      giveUp((message ?? unreadable(target, "")).secrets, "this page sends it synchronously");
       return original();
     }
     call.args[1] = target.url;

@@ -43,7 +43,8 @@ fn describe(rule: &DecryptRule) -> Value {
 
 fn pattern(glob: &Glob) -> String {
     let pieces = glob.segments.iter().map(|segment| match segment {
-        Segment::Literal(literal) => format!("/{}", regex::escape(literal)),
+        // A hyphen needs no escape outside a class, and the script has few bytes to spare.
+        Segment::Literal(literal) => format!("/{}", regex::escape(literal).replace(r"\-", "-")),
         Segment::One => "/[^/]+".to_owned(),
         Segment::Many => "(/.+)?".to_owned(),
     });

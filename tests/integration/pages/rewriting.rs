@@ -111,7 +111,7 @@ fn what_is_no_page_passes_unchanged() {
         ("OK", Reply::new(HTML, "OK")),
         ("", Reply::new(HTML, "")),
         ("", Reply::new(HTML, "").header("Content-Encoding", "gzip")),
-        (r#"{"html":"<b>"}"#, Reply::new(HTML, r#"{"html":"<b>"}"#)),
+        (r#"{ "html": "<b>" }"#, Reply::new(HTML, r#"{ "html": "<b>" }"#)),
     ] {
         assert_eq!(site.show(reply).text(), body);
     }
