@@ -90,7 +90,8 @@ test("a piece of HTML brings the script to a page that lacks it", async (scene) 
   scene.serve("/piece", FORM);
   const load = `fetch("/piece").then(async (response) =>
     document.body.append(document.createRange().createContextualFragment(await response.text())))`;
-  scene.tap.fault = (request, response) => request.url === "/" && response.end(`<body><script>${load}</script>`);
+  scene.tap.fault = (request, response) =>
+    request.url === "/" && response.end(`<meta charset=utf-8><body><script>${load}</script>`);
   await scene.page.goto("/");
   await scene.page.fill("[name=password]", PASSWORD);
   await scene.page.click("#go");
