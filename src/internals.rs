@@ -3,10 +3,15 @@
 pub use crate::{
     body::{
         Edits, Format, MediaType,
+        html::{Changes, Controls, Listing, Page, Rewriter, policy},
         json::{Document, Kind, Node},
         path::{Case, JsonPath},
     },
     config::{Settings, Sources},
+    hashes::{
+        export::{encoding::Units, header::Layout, row::Rows},
+        stored::Stored,
+    },
     nonces::{CookieId, MemoryStore, NonceStore},
     protocol::{Algorithm, Challenge, Envelope, KeyRef, Nonce, Password, PrivateKey, open, seal},
 };

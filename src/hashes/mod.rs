@@ -9,7 +9,7 @@ mod hasher;
 mod refusal;
 mod request;
 mod service;
-mod stored;
+pub mod stored;
 mod vault;
 
 pub use service::Service;

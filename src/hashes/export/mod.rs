@@ -1,10 +1,10 @@
 //! Wraps or unwraps the hash column of a database export, as a stream, and changes no other byte.
 
 mod cell;
-mod encoding;
-mod header;
+pub mod encoding;
+pub mod header;
 mod pace;
-mod row;
+pub mod row;
 
 use std::{
     io::{self, BufReader, Read, Write},

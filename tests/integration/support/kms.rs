@@ -30,6 +30,10 @@ impl Kms {
         kms
     }
 
+    pub fn url(&self) -> String {
+        self.server.url()
+    }
+
     /// Settings for `alias/login` at this double. They are dotted keys, so more can follow: `aws.timeout = '1s'`.
     pub fn settings(&self) -> String {
         format!("key.provider = 'aws-kms'\nkey.id = 'alias/login'\naws.endpoint = '{}'\n", self.server.url())
