@@ -17,7 +17,8 @@ use serde_json::Value;
 /// `<plaintext>` turns the rest of the page into text, and unlike `stop()` lets it finish loading. Trusted Types and
 /// XHTML forbid writing it. A piece of HTML that another page loads later must not stop that page.
 pub const GUARD: &str = concat!(
-    r#"if(!window.sealgate)(function(d,m){if(d.readyState=="loading")try{d.write("\x3cp role=alert>"+m+"\x3cplaintext hidden>")}"#,
+    r#"if(!window.sealgate)(function(d,m){if(d.readyState=="loading")"#,
+    r#"try{d.write("\x3cp role=alert>"+m+"\x3cplaintext hidden>")}"#,
     r#"catch(e){(d.body=d.createElement("body")).textContent=m;stop()}})(document,"#,
     r#""This page was stopped: the script that encrypts your password did not load. Please reload the page.")"#,
 );

@@ -1,4 +1,4 @@
-"""A stock Django site in one file: `django_site.py FOLDER PORT`. Its one user is admin, with DJANGO_SUPERUSER_PASSWORD."""
+"""A stock Django site in one file: `django_site.py FOLDER PORT`. Its admin has DJANGO_SUPERUSER_PASSWORD."""
 
 import sys
 from pathlib import Path

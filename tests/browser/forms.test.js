@@ -31,9 +31,11 @@ const PAGES = {
   "document.write": `<script>document.write('${FORM}')</script>`,
   "document.write after the load": `<script>onload = () => setTimeout(() => {
     document.write('${FORM}'); document.close(); })</script>`,
-  "a shadow tree": `<p></p><script>document.querySelector("p").attachShadow({ mode: "open" }).innerHTML = '${FORM}'</script>`,
+  "a shadow tree": `<p></p><script>
+    document.querySelector("p").attachShadow({ mode: "open" }).innerHTML = '${FORM}'</script>`,
   "a declarative shadow tree": `<div><template shadowrootmode="open">${FORM}</template></div>`,
-  "a form between table rows": `<table><form method=POST action=/login><tr><td>${INPUTS}<button id=go>Go</button></tr></form></table>`,
+  "a form between table rows": `<table><form method=POST action=/login>
+    <tr><td>${INPUTS}<button id=go>Go</button></tr></form></table>`,
   "inputs outside their form": `<input form=f name=user value=bob><input form=f id=pw type=password name=password>
     <form id=f method=post action=/login></form><button form=f id=go>Go</button>`,
   "a <base>": `<base href="/a/b/">${FORM.replace("/login", "../../login")}`,
@@ -57,7 +59,8 @@ const PAGES = {
     }</script>`,
   "a page that takes the browser's names for its own": `${FORM}<script>
     var URL = "/login", Request = {}, Response = {}, Node = {};</script>`,
-  "an input that the parser moves out of a table": `<form method=post action=/login><table>${INPUTS}</table><button id=go>Go</button>`,
+  "an input that the parser moves out of a table": `<form method=post action=/login>
+    <table>${INPUTS}</table><button id=go>Go</button>`,
   "a show-password button": form("", `<button id="go" onclick="pw.type = 'text'">Go</button>`),
   "a script that looks for the input as the page loads": `${FORM}<script>
     if (document.forms[0].password !== pw || pw.nextSibling !== go) go.remove()</script>`,
@@ -91,7 +94,8 @@ test("a piece of HTML brings the script to a page that lacks it", async (scene) 
   const load = `fetch("/piece").then(async (response) =>
     document.body.append(document.createRange().createContextualFragment(await response.text())))`;
   scene.tap.fault = (request, response) =>
-    request.url === "/" && response.end(`<meta charset=utf-8><body><script>${load}</script>`);
+    request.url === "/" &&
+    response.setHeader("content-type", "text/html; charset=utf-8").end(`<body><script>${load}</script>`);
   await scene.page.goto("/");
   await scene.page.fill("[name=password]", PASSWORD);
   await scene.page.click("#go");
@@ -203,7 +207,8 @@ for (const [name, body, type, expected] of [
 }
 
 test("seals in XHTML", async (scene) => {
-  const body = `<html xmlns="http://www.w3.org/1999/xhtml"><head/><body>${FORM.replace(/(<input[^>]*)>/g, "$1/>")}</body></html>`;
+  const body = `<html xmlns="http://www.w3.org/1999/xhtml"><head/>
+    <body>${FORM.replace(/(<input[^>]*)>/g, "$1/>")}</body></html>`;
   await scene.signIn(body, { "content-type": "application/xhtml+xml" });
   await scene.receivedForm();
 });

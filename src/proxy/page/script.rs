@@ -38,7 +38,8 @@ impl Exchange<'_> {
 fn describe(rule: &DecryptRule) -> Value {
     let paths: Vec<String> = rule.scope.paths.iter().map(pattern).collect();
     let methods: Vec<&str> = rule.scope.methods.iter().flatten().map(Method::as_str).collect();
-    json!({ "path": paths.join("|"), "methods": methods, "fields": rule.fields, "enforced": rule.mode == Mode::Enforce })
+    let enforced = rule.mode == Mode::Enforce;
+    json!({ "path": paths.join("|"), "methods": methods, "fields": rule.fields, "enforced": enforced })
 }
 
 fn pattern(glob: &Glob) -> String {
