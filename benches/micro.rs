@@ -38,7 +38,7 @@ fn route_among_rules(bencher: Bencher, rules: usize) {
     let rules: String =
         (0..rules).map(|n| format!("[[decrypt]]\npath = '/app{n}/*/login'\nfields = ['pin']\n")).collect();
     let toml = format!("presets = ['airlock']\nupstream.url = 'http://127.0.0.1:9'\n{rules}");
-    let rules = Settings::load(&Sources::built_in("bench", &toml).unwrap()).unwrap().proxy.policy.rules;
+    let rules = Settings::load(&Sources::built_in("bench", &toml).unwrap()).unwrap().proxy.unwrap().policy.rules;
     bencher.bench_local(|| rules.route(&Method::GET, black_box("/app7/users/42/profile")).label.len());
 }
 

@@ -15,7 +15,7 @@ static SETTINGS: LazyLock<Settings> =
     LazyLock::new(|| Settings::load(&Sources::built_in("fuzz", TOML).unwrap()).unwrap());
 
 libfuzzer_sys::fuzz_target!(|path: &str| {
-    let label = |path: &str| SETTINGS.proxy.policy.rules.route(&Method::POST, path).label;
+    let label = |path: &str| SETTINGS.proxy.as_ref().unwrap().policy.rules.route(&Method::POST, path).label;
     assert_eq!(label(path), label(&path.to_ascii_uppercase()));
     assert_eq!(label(path), label(&format!("{path}/")));
 });

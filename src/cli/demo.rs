@@ -40,7 +40,7 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
 
     let server = Server::start(settings, sources).await?;
     server.ready().await;
-    say(greeting(server.address))?;
+    server.address.map(greeting).map_or(Ok(()), say)?;
     tokio::select! {
         () = server.run() => Ok(()),
         error = demo::serve(listener) => Err(backend_failed(error).into()),

@@ -54,7 +54,7 @@ pub enum Function {
 }
 
 impl HashSettings {
-    pub(super) fn read(hashes: &Table, proxy: Option<&ProxySettings>) -> Option<Self> {
+    pub(super) fn read(hashes: &Table, proxy: Option<&ProxySettings>, request_timeout: Duration) -> Option<Self> {
         let listen = hashes.parse("listen", |text| LocalAddress::parse(text, hashes));
         let listen = listen.unwrap_or(LocalAddress::Loopback(([127, 0, 0, 1], 4282).into()));
         if proxy.is_some_and(|proxy| listen.is(&proxy.upstream.address)) {
@@ -70,7 +70,7 @@ impl HashSettings {
             workers: hashes.parse("workers", values::count(1..=1024)).map_or(workers, |count| count as usize),
             // Several seconds of work for one CPU. A user would not wait for more.
             queue: hashes.parse("queue", values::count(0..=100_000)).unwrap_or(256) as usize,
-            request_timeout: proxy.map_or(Duration::from_secs(30), |proxy| proxy.policy.limits.request_timeout),
+            request_timeout,
             key: key?,
             function: function?,
         })

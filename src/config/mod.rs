@@ -40,7 +40,8 @@ pub use written::Written;
 use crate::telemetry::log::Format;
 
 pub struct Settings {
-    pub proxy: ProxySettings,
+    /// `None` when only the hash service runs.
+    pub proxy: Option<ProxySettings>,
     pub hashes: Option<HashSettings>,
     pub admin_listen: SocketAddr,
     /// How long requests under way may take after SIGTERM.
@@ -67,14 +68,20 @@ impl Settings {
 
     fn read(root: &Table) -> Option<Self> {
         let (server, admin, log) = (root.table("server"), root.table("admin"), root.table("log"));
-        let proxy = ProxySettings::read(root, &server, &log);
+        let (upstream, hashes) = (root.table("upstream"), root.table("hashes"));
+        if upstream.has("url") || !hashes.exists() {
+            upstream.require(
+                "url",
+                "give the backend's address, such as \"http://127.0.0.1:8080\", here or with --upstream",
+            );
+            Rules::require(root);
+        }
+        let (proxy, request_timeout) = ProxySettings::read(root, &server, &upstream, &log);
         let admin_listen = admin.parse("listen", values::address).unwrap_or(([127, 0, 0, 1], 4281).into());
         if proxy.as_ref().is_some_and(|proxy| proxy.server.listen == admin_listen && admin_listen.port() != 0) {
             admin.problem("listen", "is also server.listen; give the metrics and probes a port of their own");
         }
-        let hashes = Some(root.table("hashes"))
-            .filter(Table::exists)
-            .and_then(|hashes| HashSettings::read(&hashes, proxy.as_ref()));
+        let hashes = hashes.exists().then(|| HashSettings::read(&hashes, proxy.as_ref(), request_timeout)).flatten();
         let formats = [("auto", Format::Auto), ("text", Format::Text), ("json", Format::Json)];
         let levels = [
             ("error", LevelFilter::ERROR),
@@ -92,22 +99,24 @@ impl Settings {
             log_level: log.choice("level", &levels).unwrap_or(LevelFilter::INFO),
             written: Written(root.written()),
             hashes,
-            proxy: proxy?,
+            proxy,
         })
     }
 }
 
 impl ProxySettings {
-    fn read(root: &Table, server: &Table, log: &Table) -> Option<Self> {
-        let (upstream, key_table) = (root.table("upstream"), root.table("key"));
+    /// Also returns `limits.request_timeout`, which the hash service keeps even without a proxy.
+    fn read(root: &Table, server: &Table, upstream: &Table, log: &Table) -> (Option<Self>, Duration) {
+        let key_table = root.table("key");
         let (key, nonces) = (KeySettings::read(&key_table), NonceSettings::read(&root.table("nonces")));
         let source = key.as_ref().map(|key| &key.source);
         if matches!((source, &nonces.store), (Some(KeySource::Ephemeral), Store::Redis(_))) {
             let problem = "is \"ephemeral\", so replicas that share nonces in Redis would each have a key of their own";
             key_table.problem("provider", format!("{problem}; use \"aws-kms\", \"file\" or \"pkcs11\""));
         }
-        let policy = Policy::read(root, server, &upstream, log, matches!(source, Some(KeySource::AwsKms { .. })));
-        let (server, upstream) = (ServerSettings::read(server), Endpoint::read(&upstream));
-        Some(Self { server, upstream: upstream?, key: key?, nonces, policy })
+        let policy = Policy::read(root, server, upstream, log, matches!(source, Some(KeySource::AwsKms { .. })));
+        let (server, upstream) = (ServerSettings::read(server), Endpoint::read(upstream));
+        let request_timeout = policy.limits.request_timeout;
+        (upstream.zip(key).map(|(upstream, key)| Self { server, upstream, key, nonces, policy }), request_timeout)
     }
 }

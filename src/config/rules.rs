@@ -51,6 +51,17 @@ pub struct InjectRule {
 }
 
 impl Rules {
+    /// A proxy without a decrypt rule would protect nothing.
+    pub(super) fn require(root: &Table) {
+        // An entry that is wrong has been reported as such.
+        let is_given =
+            |key| root.get(key).is_some_and(|list| list.as_array() != Some(&[]) && list.as_str() != Some(""));
+        if !is_given("decrypt") && !is_given("presets") {
+            let fix = "add a [[decrypt]] rule with a path and fields, or name a preset, here or with --preset";
+            root.problem("decrypt", format!("has no rule, so no password would be protected; {fix}"));
+        }
+    }
+
     pub(super) fn read(root: &Table) -> Self {
         let mut rules = Self { decrypt: Vec::new(), inject: Vec::new(), page: Vec::new(), index: GlobSet::new() };
         rules.add(root, None);
@@ -58,13 +69,6 @@ impl Rules {
             if let Err(problems) = preset.with_table(|table| rules.add(table, Some(&preset))) {
                 root.problem("presets", format!("cannot be loaded: {problems}"));
             }
-        }
-        // An entry that is wrong has been reported as such.
-        let is_given =
-            |key| root.get(key).is_some_and(|list| list.as_array() != Some(&[]) && list.as_str() != Some(""));
-        if !is_given("decrypt") && !is_given("presets") {
-            let fix = "add a [[decrypt]] rule with a path and fields, or name a preset, here or with --preset";
-            root.problem("decrypt", format!("has no rule, so no password would be protected; {fix}"));
         }
         rules.build_index();
         rules

@@ -10,7 +10,7 @@ impl Policy {
     /// For the tests of other modules too.
     pub fn of(toml: &str) -> Self {
         let toml = format!("upstream.url = 'http://127.0.0.1:9'\n{toml}");
-        Settings::load(&Sources::built_in("test", &toml).unwrap()).unwrap().proxy.policy
+        Settings::load(&Sources::built_in("test", &toml).unwrap()).unwrap().proxy.unwrap().policy
     }
 }
 

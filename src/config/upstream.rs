@@ -62,8 +62,6 @@ impl Endpoint {
     }
 
     pub(super) fn read(upstream: &Table) -> Option<Self> {
-        upstream
-            .require("url", "give the backend's address, such as \"http://127.0.0.1:8080\", here or with --upstream");
         let mut endpoint = upstream.parse("url", |text| match text.trim().strip_prefix("unix:") {
             Some("") => Err(URL_FIX),
             Some(path) => Ok(Self { address: Address::Unix(upstream.resolve(path)), tls: None }),

@@ -37,7 +37,8 @@ use crate::{
 
 /// A server that listens. It needs a local runtime on the calling thread.
 pub struct Server {
-    pub address: SocketAddr,
+    /// The proxy's, if one runs.
+    pub address: Option<SocketAddr>,
     admin: Arc<Admin>,
     reloader: Reloader,
     drainer: Drainer,
@@ -57,8 +58,15 @@ impl Server {
         let mut admin = Admin::new(Arc::clone(&metrics));
         let admin_listener = listener::bind("admin.listen", settings.admin_listen)?;
 
-        let (proxy, address) =
-            start_proxy(settings.proxy, &settings.aws, &metrics, &mut admin, drainer.drain()).await?;
+        let (proxy, address) = match settings.proxy {
+            Some(proxy) => {
+                Some(start_proxy(proxy, &settings.aws, &metrics, &mut admin, drainer.drain()).await?).unzip()
+            }
+            None => {
+                info!("running no proxy, since upstream.url is not set");
+                (None, None)
+            }
+        };
         if let Some(hashes) = settings.hashes {
             hashes::start(hashes, &settings.aws, &metrics, &mut admin, hashes_drainer.drain()).await?;
         }

@@ -15,13 +15,13 @@ pub struct Reloader {
     sources: Sources,
     /// The settings that the process started with.
     running: Written,
-    proxy: Arc<Proxy>,
+    proxy: Option<Arc<Proxy>>,
     applied: IntCounter,
     rejected: IntCounter,
 }
 
 impl Reloader {
-    pub fn new(sources: Sources, running: Written, proxy: Arc<Proxy>, metrics: &Metrics) -> Self {
+    pub fn new(sources: Sources, running: Written, proxy: Option<Arc<Proxy>>, metrics: &Metrics) -> Self {
         let [applied, rejected] = ["applied", "rejected"].map(|outcome| metrics.reloads.with_label_values(&[outcome]));
         Self { sources, running, proxy, applied, rejected }
     }
@@ -32,7 +32,9 @@ impl Reloader {
         match loaded.unwrap_or_else(|_| Err("reading them was cut short".to_owned())) {
             Ok(settings) => {
                 let stale = settings.written.needing_restart(&self.running);
-                self.proxy.swap(settings.proxy.policy);
+                if let (Some(running), Some(new)) = (&self.proxy, settings.proxy) {
+                    running.swap(new.policy);
+                }
                 if !stale.is_empty() {
                     warn!(settings = stale.join(", "), "some changes take effect only after a restart");
                 }

@@ -18,10 +18,12 @@ type Outcome = Result<String, String>;
 
 pub async fn probe(settings: &Settings) -> Result<(), Failure> {
     let metrics = Arc::new(Metrics::new().map_err(|error| error.to_string())?);
-    let proxy = &settings.proxy;
-    let (key, store, backend) =
-        tokio::join!(key(proxy, &settings.aws, &metrics), store(proxy, &metrics), backend(proxy));
-    let mut outcomes = vec![("key", key), ("nonces", store), ("upstream", backend)];
+    let mut outcomes = Vec::new();
+    if let Some(proxy) = &settings.proxy {
+        let (key, store, backend) =
+            tokio::join!(key(proxy, &settings.aws, &metrics), store(proxy, &metrics), backend(proxy));
+        outcomes.extend([("key", key), ("nonces", store), ("upstream", backend)]);
+    }
     if let Some(hashes) = &settings.hashes {
         outcomes.push(("hashes", hash_key(hashes, &settings.aws, &metrics).await));
     }

@@ -1,9 +1,19 @@
 //! The settings that matter most, and the rules in force as a table.
 
-use crate::config::{Rules, Scope, Settings};
+use crate::config::{ProxySettings, Rules, Scope, Settings};
 
 pub fn describe(settings: &Settings) -> String {
-    let proxy = &settings.proxy;
+    let proxy = settings.proxy.as_ref().map_or("No proxy runs, since upstream.url is not set.".to_owned(), proxy);
+    let hashes = settings.hashes.as_ref().map(|hashes| {
+        format!(
+            "\n\nThe hash service listens on {}, with {} under the key {}.",
+            hashes.listen, hashes.function, hashes.key
+        )
+    });
+    format!("The settings are valid.\n\n{proxy}{}", hashes.unwrap_or_default())
+}
+
+fn proxy(proxy: &ProxySettings) -> String {
     let scheme = if proxy.server.tls.is_some() { "https" } else { "http" };
     let summary = [
         ["listen".to_owned(), format!("{scheme}://{}", proxy.server.listen)],
@@ -11,7 +21,7 @@ pub fn describe(settings: &Settings) -> String {
         ["key".to_owned(), format!("{}, {}", proxy.key.source, proxy.key.algorithm)],
         ["nonces".to_owned(), proxy.nonces.store.to_string()],
     ];
-    format!("The settings are valid.\n\n{}\n\n{}", table(&summary), table(&rule_rows(&proxy.policy.rules)))
+    format!("{}\n\n{}", table(&summary), table(&rule_rows(&proxy.policy.rules)))
 }
 
 /// A row per path.

@@ -19,7 +19,7 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     settings: SettingsArguments,
-    /// Also try the key, the nonce store and the backend
+    /// Also try the keys, the nonce store and the backend
     #[arg(long)]
     connect: bool,
     /// In place of the list, print rules for the password fields of an API description that none covers
@@ -43,8 +43,9 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
 
 fn check_coverage(file: &Path, settings: &Settings) -> Result<(), Failure> {
     let name = file.display();
-    let report =
-        openapi::check(file, &settings.proxy.policy).map_err(|cause| Failure::Usage(format!("{name}: {cause}")))?;
+    let no_proxy = || Failure::Usage("--openapi checks the proxy's rules; set upstream.url".to_owned());
+    let policy = &settings.proxy.as_ref().ok_or_else(no_proxy)?.policy;
+    let report = openapi::check(file, policy).map_err(|cause| Failure::Usage(format!("{name}: {cause}")))?;
     say(report.to_string().trim_end())?;
     if report.passes() { Ok(()) } else { Err(format!("{name} has requests that are not known to be covered").into()) }
 }

@@ -1,11 +1,22 @@
 //! Starting, readiness and stopping.
 
-use std::{fs, os::unix::fs::PermissionsExt, thread};
+use std::{fs, net::TcpStream, os::unix::fs::PermissionsExt, thread};
 
 use serde_json::json;
 
 use super::service::{CHEAP, KEY_FILE, PASSWORD, Service, kms_settings};
-use crate::support::{Client, Gate, Kms, Signal, eventually};
+use crate::support::{Backend, Client, Gate, Kms, Signal, eventually};
+
+#[test]
+fn without_an_upstream_no_proxy_listens_and_a_reload_does_no_harm() {
+    for rules in ["", "presets = ['django']"] {
+        let service = Service::start(&format!("{KEY_FILE}{CHEAP}{rules}"));
+        assert!(TcpStream::connect(("127.0.0.1", service.gate.port)).is_err());
+        service.gate.signal(Signal::HUP);
+        service.gate.wait_for_log(&["reloaded"]);
+        service.hash(PASSWORD, None);
+    }
+}
 
 #[test]
 fn it_is_ready_once_the_key_has_passed_its_test() {
@@ -40,9 +51,11 @@ fn sigterm_lets_a_verification_finish() {
 
 #[test]
 fn a_login_under_way_can_still_verify_during_the_drain() {
-    let mut service = Service::with_key_file();
+    let backend = Backend::start();
+    let mut service =
+        Service::start(&format!("{KEY_FILE}{CHEAP}presets = ['django']\nupstream.url = '{}'", backend.url()));
     let mut login = service.gate.client().with_header("Content-Length", "1").begin("POST", "/other");
-    eventually("the proxy calls the backend", || service.backend.connections() == 1);
+    eventually("the proxy calls the backend", || backend.connections() == 1);
     service.gate.signal(Signal::TERM);
     eventually("it drains", || !service.gate.is_ready());
     service.hash(PASSWORD, None);
@@ -55,14 +68,14 @@ fn a_login_under_way_can_still_verify_during_the_drain() {
 #[test]
 fn it_listens_on_a_unix_socket_also_after_a_crash() {
     let settings = format!("{KEY_FILE}{CHEAP}hashes.listen = 'unix:hashes.sock'");
-    let mut gate = Gate::new("http://127.0.0.1:9", &settings).with_file("first.key", [1; 32]);
+    let mut gate = Gate::new("", &settings).with_file("first.key", [1; 32]);
     let socket = gate.path("hashes.sock");
     for _ in 0..2 {
         gate.restart();
         assert_eq!(Client::unix(&socket).post_json("/v1/hash", &json!({"password": PASSWORD})).status, 200);
         assert_eq!(fs::metadata(&socket).unwrap().permissions().mode() & 0o777, 0o660);
     }
-    let second = Gate::new("http://127.0.0.1:9", &settings.replace("hashes.sock", socket.to_str().unwrap()));
+    let second = Gate::new("", &settings.replace("hashes.sock", socket.to_str().unwrap()));
     second.with_file("first.key", [1; 32]).run(&["serve"]).exits(1).says(&["hashes.listen"]);
     assert_eq!(Client::unix(&socket).post_json("/v1/hash", &json!({"password": PASSWORD})).status, 200);
 }

@@ -4,7 +4,7 @@ use std::{fs, process::Command};
 
 use serde_json::{Value, json};
 
-use crate::support::{Backend, Client, Finished, Gate, Kms, Response, free_port, project_file, run};
+use crate::support::{Client, Finished, Gate, Kms, Response, free_port, project_file, run};
 
 pub const PASSWORD: &str = "pässwörd 🔐 密码";
 
@@ -13,19 +13,17 @@ pub const CHEAP: &str = "hashes.function = 'pbkdf2-sha256'\nhashes.cost.iteratio
 
 pub const KEY_FILE: &str = "hashes.provider = 'file'\nhashes.path = 'first.key'\n";
 
-/// It runs beside a proxy. `first.key` and `second.key` lie beside its settings.
+/// A sealgate with no proxy. `first.key` and `second.key` lie beside its settings.
 pub struct Service {
     pub gate: Gate,
     pub port: u16,
-    pub backend: Backend,
 }
 
 impl Service {
     /// Starts nothing.
     pub fn new(settings: &str) -> Self {
-        let backend = Backend::start();
-        let gate = Gate::new(&backend.url(), "").with_file("first.key", [1; 32]).with_file("second.key", [2; 32]);
-        let service = Self { gate, port: free_port(), backend };
+        let gate = Gate::new("", "").with_file("first.key", [1; 32]).with_file("second.key", [2; 32]);
+        let service = Self { gate, port: free_port() };
         service.configure(settings);
         service
     }
@@ -54,7 +52,8 @@ impl Service {
     }
 
     fn configure(&self, settings: &str) {
-        self.gate.configure(&format!("hashes.listen = '127.0.0.1:{}'\n{settings}", self.port));
+        self.gate
+            .configure(&format!("decrypt = []\ninject = []\nhashes.listen = '127.0.0.1:{}'\n{settings}", self.port));
     }
 
     pub fn client(&self) -> Client {

@@ -30,6 +30,12 @@ fn a_mistake_stops_the_start_and_names_its_key() {
 }
 
 #[test]
+fn a_proxy_beside_the_service_still_needs_a_rule() {
+    let service = Service::new(&format!("{KEY_FILE}upstream.url = 'http://127.0.0.1:8080'"));
+    service.gate.run(&["check"]).exits(2).says(&["no rule"]);
+}
+
+#[test]
 fn converting_needs_the_section() {
     let gate = Gate::new("http://127.0.0.1:8080", "");
     gate.run(&["hash", "wrap", "in.csv", "--column", "password", "--output", "out.csv"]).exits(2).says(&["[hashes]"]);
@@ -39,7 +45,7 @@ fn converting_needs_the_section() {
 fn check_tries_the_key() {
     let kms = Kms::start();
     let service = Service::new(&kms_settings(&kms.server.url()));
-    service.gate.run(&["check", "--connect"]).exits(0).says(&["hash"]);
+    service.gate.run(&["check", "--connect"]).exits(0).says(&["No proxy", "ok      hashes"]);
     kms.fail_only("Encrypt", "AccessDeniedException");
     service.gate.run(&["check", "--connect"]).exits(1).says(&["kms:Encrypt"]);
 }
