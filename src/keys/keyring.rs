@@ -56,7 +56,8 @@ impl Keyring {
         }
         self.self_test(&key).await?;
         let KeyRef { name, algorithm, size } = &*key.reference;
-        info!(key = name, bits = size * 8, %algorithm, pin = key.public.fingerprint(), "issuing challenges with a new key");
+        let pin = key.public.fingerprint();
+        info!(key = name, bits = size * 8, %algorithm, pin, "issuing challenges with a new key");
         self.issuing.store(Some(Arc::clone(&key)));
         Ok(key)
     }

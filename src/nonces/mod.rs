@@ -54,12 +54,10 @@ pub struct CookieId([u8; 16]);
 pub struct StoreError(pub String);
 
 /// The store that the settings name. It does not connect yet, so a store that is away does not stop the start.
-pub fn store(settings: &NonceSettings, metrics: &Metrics) -> Result<Box<dyn NonceStore>, StoreError> {
+pub fn store(settings: &NonceSettings, metrics: &Metrics) -> Box<dyn NonceStore> {
     match &settings.store {
-        Store::Memory => Ok(Box::new(Measured::new(MemoryStore::new(settings.ttl, settings.capacity), metrics))),
-        Store::Redis(redis) => {
-            Ok(Box::new(Measured::new(RedisStore::new(redis, settings.ttl, settings.timeout), metrics)))
-        }
+        Store::Memory => Box::new(Measured::new(MemoryStore::new(settings.ttl, settings.capacity), metrics)),
+        Store::Redis(redis) => Box::new(Measured::new(RedisStore::new(redis, settings.ttl, settings.timeout), metrics)),
     }
 }
 

@@ -107,7 +107,8 @@ impl Refusal {
                 "An envelope stands in a field that no rule lists. Check the field's name, or add it to a decrypt rule."
             }
             Self::NonceInvalid => {
-                "The nonce is unknown, expired or spent. Seal again with a new challenge, and send its cookie or name its nonce."
+                "The nonce is unknown, expired or spent. Seal again with a new challenge, \
+                 and send its cookie or name its nonce."
             }
             Self::DecryptionFailed => {
                 "The envelope does not open. Seal again with a new challenge: RSA-OAEP with the challenge's hash, \

@@ -34,7 +34,7 @@ use super::{
     handler::{Handler, Session},
     socket::{Socket, Stream, linger},
 };
-use crate::proxy::{MOST_HEADERS, Peer, Worker};
+use crate::proxy::{Gathering, MOST_HEADERS, Peer, Worker};
 
 pub async fn serve(
     stream: net::TcpStream,
@@ -52,7 +52,7 @@ pub async fn serve(
     let stream = match tls {
         // Boxed, like HTTP/2 below, so that an idle HTTP/1.1 connection does not carry their state.
         Some(config) => Box::pin(session.handshake(tcp, config, drain)).await?,
-        None => Either::Left(tcp),
+        None => Either::Left(Gathering(tcp)),
     };
     let mut socket = Socket::new(stream, Rc::clone(&session.activity));
     if session.watch(pin!(socket.speaks_http2()), drain, |_| {}).await.ok_or(io::ErrorKind::TimedOut)?? {

@@ -32,7 +32,7 @@ pub async fn next<T, F: Future<Output = io::Result<T>>>(accept: impl Fn() -> F) 
             Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
             Err(error) => {
                 if !std::mem::replace(&mut has_warned, true) {
-                    warn!(%error, "cannot accept connections; raise the limit on open files, or lower limits.connections");
+                    warn!(%error, "cannot accept connections; allow more open files, or lower limits.connections");
                 }
                 tokio::time::sleep(Duration::from_millis(100)).await;
             }

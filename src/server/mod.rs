@@ -84,7 +84,7 @@ impl Server {
         }
     }
 
-    /// Serves until SIGTERM or SIGINT, then finishes the requests under way. A second signal ends that wait.
+    /// Serves until SIGTERM or SIGINT, then finishes the requests under way. A further SIGINT ends that wait.
     pub async fn run(mut self) {
         loop {
             tokio::select! {
@@ -124,9 +124,10 @@ async fn start_proxy(
     admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));
 
     let ProxySettings { server, upstream, key, nonces, policy } = settings;
-    let store = nonces::store(&nonces, metrics).map_err(|error| error.to_string())?;
+    let store = nonces::store(&nonces, metrics);
     let scheme = if server.tls.is_some() { "https" } else { "http" };
-    info!(address = %format_args!("{scheme}://{address}"), %upstream, key = %key.source, nonces = %nonces.store, "listening");
+    let url = format!("{scheme}://{address}");
+    info!(address = url, %upstream, key = %key.source, nonces = %nonces.store, "listening");
 
     let connector = Arc::new(Connector::new(upstream)?);
     certificates::renew_upstream(&connector);

@@ -17,8 +17,9 @@ use tokio_rustls::server::TlsStream;
 use tokio_util::either::Either;
 
 use super::activity::Activity;
+use crate::proxy::Gathering;
 
-pub type Stream = Either<TcpStream, Box<TlsStream<TcpStream>>>;
+pub type Stream = Either<Gathering<TcpStream>, Box<TlsStream<TcpStream>>>;
 
 pub struct Socket {
     pub stream: Stream,
@@ -50,7 +51,7 @@ impl Socket {
     /// Ends with a reset, which a client cannot take for the end of a body.
     pub fn abort(self) {
         let _ = match &self.stream {
-            Either::Left(tcp) => tcp.set_zero_linger(),
+            Either::Left(Gathering(tcp)) => tcp.set_zero_linger(),
             Either::Right(tls) => tls.get_ref().0.set_zero_linger(),
         };
     }

@@ -54,7 +54,7 @@ async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
     let nonce = Nonce::generate().map_err(|error| error.to_string())?;
     let key = Arc::new(KeyRef { name: "check".to_owned(), algorithm: proxy.key.algorithm, size: 256 });
     let round_trip = async {
-        let (store, cookie) = (nonces::store(&proxy.nonces, metrics)?, CookieId::of(nonce.as_bytes()));
+        let (store, cookie) = (nonces::store(&proxy.nonces, metrics), CookieId::of(nonce.as_bytes()));
         store.issue(&nonce, cookie, &key).await?;
         store.open_for(cookie).await?;
         store.spend(&nonce).await

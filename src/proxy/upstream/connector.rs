@@ -17,6 +17,7 @@ use tokio_rustls::TlsConnector;
 use super::link::Link;
 use crate::{
     config::{Address, Endpoint},
+    proxy::Gathering,
     tls::Identity,
 };
 
@@ -71,11 +72,11 @@ impl Connector {
 
     async fn open(&self) -> io::Result<Box<dyn Stream>> {
         let tcp = match &self.endpoint.address {
-            Address::Unix(path) => return Ok(Box::new(UnixStream::connect(path).await?)),
+            Address::Unix(path) => return Ok(Box::new(Gathering(UnixStream::connect(path).await?))),
             Address::Tcp { host, port } => TcpStream::connect((host.as_str(), *port)).await?,
         };
         tcp.set_nodelay(true)?;
-        let Some(tls) = &self.endpoint.tls else { return Ok(Box::new(tcp)) };
+        let Some(tls) = &self.endpoint.tls else { return Ok(Box::new(Gathering(tcp))) };
         let config = self.tls.load_full().ok_or_else(|| io::Error::other("no certificates are loaded"))?;
         Ok(Box::new(TlsConnector::from(config).connect(tls.server_name.clone(), tcp).await?))
     }

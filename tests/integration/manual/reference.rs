@@ -8,8 +8,9 @@ use crate::support::{Gate, Kms, free_port, project_file, start};
 
 /// The names in backquotes that stand first in a row of the manual's tables, sorted, with repeats.
 fn documented(is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
-    let text: String = pages().iter().map(|page| fs::read_to_string(page).unwrap()).collect();
-    let cells = text.lines().filter_map(|line| line.strip_prefix("| ")?.split(" | ").next());
+    let text: String = pages().iter().map(|page| fs::read_to_string(page).unwrap() + "\n").collect();
+    let rows = text.lines().zip(text.lines().skip(1)).filter(|(_, next)| !next.starts_with("|-"));
+    let cells = rows.filter_map(|(row, _)| row.strip_prefix("| ")?.split(" | ").next());
     let names = cells.filter_map(|cell| cell.trim_end_matches(" ↻").strip_prefix('`')?.strip_suffix('`'));
     let mut names: Vec<_> = names.filter(|name| !name.contains('`') && is_wanted(name)).map(String::from).collect();
     names.sort();
