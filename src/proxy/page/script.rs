@@ -44,10 +44,14 @@ fn describe(rule: &DecryptRule) -> Value {
 
 fn pattern(glob: &Glob) -> String {
     let pieces = glob.segments.iter().map(|segment| match segment {
-        // A hyphen needs no escape outside a class, and the script has few bytes to spare.
-        Segment::Literal(literal) => format!("/{}", regex::escape(literal).replace(r"\-", "-")),
+        Segment::Literal(literal) => format!("/{}", literal.chars().flat_map(escape).collect::<String>()),
         Segment::One => "/[^/]+".to_owned(),
         Segment::Many => "(/.+)?".to_owned(),
     });
     pieces.collect()
+}
+
+/// For a JavaScript regular expression, outside a class.
+fn escape(character: char) -> impl Iterator<Item = char> {
+    r"\^$.*+?()[]{}|".contains(character).then_some('\\').into_iter().chain([character])
 }

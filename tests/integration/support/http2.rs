@@ -1,6 +1,8 @@
 //! An HTTP/2 client on one connection.
 
 use std::net::Ipv4Addr;
+use std::sync::{LazyLock, Once};
+use std::thread;
 
 use bytes::Bytes;
 use h2::client::{ResponseFuture, SendRequest};
@@ -17,7 +19,7 @@ use super::{Message, PATIENCE, Response};
 pub struct Http2 {
     sender: SendRequest<Bytes>,
     scheme: &'static str,
-    runtime: Runtime,
+    runtime: &'static Runtime,
 }
 
 impl Http2 {
@@ -85,8 +87,12 @@ impl Http2 {
     }
 }
 
-fn runtime() -> Runtime {
-    Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap()
+fn runtime() -> &'static Runtime {
+    static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Builder::new_current_thread().enable_all().build().unwrap());
+    static DRIVER: Once = Once::new();
+    // Connections go on between a test's calls.
+    DRIVER.call_once(|| drop(thread::spawn(|| RUNTIME.block_on(std::future::pending::<()>()))));
+    &RUNTIME
 }
 
 async fn connect(port: u16) -> TcpStream {
