@@ -91,6 +91,8 @@ impl Format {
     /// A query string reads like a form.
     pub const QUERY: Self = Self { syntax: Syntax::Form, charset: UTF_8 };
 
+    pub const JSON: Self = Self { syntax: Syntax::Json, charset: UTF_8 };
+
     /// `None` for a type or a charset that we cannot read.
     pub fn of(media: &MediaType) -> Result<Option<Self>, Malformed> {
         let syntax = if media.is_json() {
@@ -104,6 +106,10 @@ impl Format {
             return Ok(None);
         };
         Ok(media.charset(UTF_8)?.map(|charset| Self { syntax, charset }))
+    }
+
+    pub fn is_form(&self) -> bool {
+        matches!(self.syntax, Syntax::Form)
     }
 
     pub fn is_multipart(&self) -> bool {

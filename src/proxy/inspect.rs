@@ -2,7 +2,7 @@
 
 use http::{
     HeaderMap, Request,
-    header::{CONTENT_TYPE, EXPECT},
+    header::{CONTENT_LENGTH, CONTENT_TYPE, EXPECT},
 };
 use hyper::body::Body as _;
 use tokio::time::timeout;
@@ -87,7 +87,13 @@ impl Exchange<'_> {
                 headers::describe_new_body(request.headers_mut(), Some(edited.len()));
                 buffered.holding(edited).into()
             }
-            None => buffered.into_body(),
+            None => {
+                // Without its chunks an empty body would have no length, which some backends refuse.
+                if body.is_empty() {
+                    request.headers_mut().insert(CONTENT_LENGTH, 0.into());
+                }
+                buffered.into_body()
+            }
         };
         Ok(passwords)
     }

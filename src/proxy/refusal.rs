@@ -101,7 +101,8 @@ impl Refusal {
             Self::BodyMalformed(error) => return error.to_string().into(),
             Self::RequestMalformed(detail) => detail,
             Self::Required => {
-                "A password was not encrypted. Seal it with a challenge, and send the envelope in the request's body."
+                "A password was not encrypted. Seal it with a challenge, and send the envelope in a body \
+                 of the type that Content-Type names."
             }
             Self::FieldUnlisted => {
                 "An envelope stands in a field that no rule lists. Check the field's name, or add it to a decrypt rule."

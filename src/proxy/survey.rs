@@ -57,14 +57,7 @@ impl<'a> Survey<'a> {
     /// Nothing in a query is ever opened: it would end up in the backend's access log.
     pub fn query(&mut self, query: &str) {
         let _ = Format::QUERY.scan(query.as_bytes(), &[], CHALLENGE_MEMBER, &mut |Field { name, value, .. }| {
-            let mode = self.route.query_mode(name);
-            match (mode, self.envelope_in(value, mode.is_some()), value) {
-                (_, _, Value::Empty) | (None, None, _) => {}
-                (Some(Mode::Enforce), ..) => self.note(Refusal::Required),
-                (_, Some(_), _) => self.note(Refusal::FieldUnlisted),
-                (Some(Mode::Optional), None, _) => self.plaintext += 1,
-            }
-            false
+            self.misplaced(self.route.query_mode(name), value)
         });
     }
 
@@ -88,6 +81,12 @@ impl<'a> Survey<'a> {
             }
             is_envelope && !paths.is_empty()
         })?;
+        // jQuery and curl call JSON a form unless told otherwise, and many backends read it as JSON all the same.
+        if format.is_form() && !paths.is_empty() {
+            let _ = Format::JSON.scan(body, &paths, CHALLENGE_MEMBER, &mut |Field { value, listed, .. }| {
+                self.misplaced(listed.and_then(|position| modes.get(position)).copied(), value)
+            });
+        }
         if self.envelopes_seen > MOST_ENVELOPES && !paths.is_empty() {
             Err(Malformed::TooManyEnvelopes)
         } else {
@@ -109,6 +108,18 @@ impl<'a> Survey<'a> {
             self.note(Refusal::EnvelopeMalformed(EnvelopeError::DifferentNonces));
         }
         self.fault.take().map_or(Ok(()), Err)
+    }
+
+    /// Judges a value in a place where nothing is opened. Returns whether it is an envelope.
+    fn misplaced(&mut self, mode: Option<Mode>, value: Value) -> bool {
+        let is_envelope = self.envelope_in(value, mode.is_some()).is_some();
+        match (mode, is_envelope, value) {
+            (_, _, Value::Empty) | (None, false, _) => {}
+            (Some(Mode::Enforce), ..) => self.note(Refusal::Required),
+            (_, true, _) => self.note(Refusal::FieldUnlisted),
+            (Some(Mode::Optional), false, _) => self.plaintext += 1,
+        }
+        is_envelope
     }
 
     /// Outside a listed field only a well-formed envelope counts: other text may have any shape.
@@ -139,7 +150,7 @@ impl<'a> Survey<'a> {
         let is_switch = || ["true", "false", "on", "off"].iter().any(|word| text.eq_ignore_ascii_case(word));
         if self.audit.suspects(name) && !is_switch() {
             self.unprotected += 1;
-            self.unprotected_name.get_or_insert_with(|| excerpt(name).to_owned());
+            self.unprotected_name.get_or_insert_with(|| loggable(name).to_owned());
             if self.audit.unprotected == Unprotected::Block {
                 self.note(Refusal::Required);
             }
@@ -168,4 +179,10 @@ impl Exposed {
         }
         any
     }
+}
+
+/// A name as far as it looks like one. In a body that is not what its type says, a "name" can run into a password.
+fn loggable(name: &str) -> &str {
+    let is_usual = |character: char| character.is_alphanumeric() || "_-.:$[]".contains(character);
+    excerpt(name.split(|character| !is_usual(character)).next().unwrap_or_default())
 }

@@ -17,6 +17,13 @@ fn by_default_one_is_counted_and_logged_and_passes() {
 }
 
 #[test]
+fn json_that_is_called_a_form_puts_no_password_into_the_log() {
+    let (_backend, gate) = start("");
+    assert_eq!(gate.client().post("/forgot", FORM, r#"{"password":"marked=1"}"#).outcome(), "200");
+    assert!(!gate.wait_for_log(&["/forgot"]).contains("marked"));
+}
+
+#[test]
 fn off_looks_at_nothing() {
     let (_backend, gate) = start("audit.unprotected = 'off'");
     assert_eq!(gate.client().post_json("/forgot", &json!({"password": PASSWORD})).outcome(), "200");

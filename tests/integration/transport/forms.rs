@@ -1,6 +1,6 @@
 //! URL-encoded forms.
 
-use crate::support::{AWKWARD_PASSWORDS, FORM, PASSWORD, form, start};
+use crate::support::{AWKWARD_PASSWORDS, FORM, PASSWORD, chunk, form, start};
 
 #[test]
 fn any_password_stays_one_value() {
@@ -31,6 +31,24 @@ fn plaintext_is_refused_under_any_spelling_of_the_name() {
         assert_eq!(gate.client().post("/login", FORM, body).outcome(), "400 E2EE_REQUIRED", "{body}");
     }
     assert_eq!(backend.count(), 0);
+}
+
+#[test]
+fn json_that_is_called_a_form_is_enforced_too() {
+    let (backend, gate) = start("");
+    let client = gate.client();
+    assert_eq!(client.post("/login", FORM, r#"{"password":"clear"}"#).outcome(), "400 E2EE_REQUIRED");
+    assert_eq!(backend.count(), 0);
+    assert_eq!(client.post("/login", FORM, r#"{"user":"alice"}"#).outcome(), "200");
+}
+
+#[test]
+fn an_empty_chunked_body_arrives_with_a_length() {
+    let (backend, gate) = start("");
+    let mut wire = gate.client().with_header("Transfer-Encoding", "chunked").begin("POST", "/login");
+    wire.send(chunk(""));
+    assert_eq!(wire.response_head().unwrap().status, 200);
+    assert_eq!(backend.last().header("content-length"), Some("0"));
 }
 
 #[test]
