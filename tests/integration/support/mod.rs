@@ -6,8 +6,6 @@
 //! assert_eq!(backend.last().json()["password"], PASSWORD);
 //! ```
 
-#![allow(dead_code, unused_imports)]
-
 mod backend;
 mod certificates;
 mod client;
