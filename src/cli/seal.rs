@@ -96,10 +96,8 @@ async fn fetch_challenge(endpoint: Endpoint, path: &str) -> Result<Challenge, St
     let failed = |cause: &dyn std::fmt::Display| format!("cannot get a challenge from {url}: {cause}");
     let connector = Connector::new(endpoint)?;
     let request = Request::get(path).header(HOST, &connector.authority).body(Body::default());
-    let mut link = connector.connect().await?;
-    link.detach();
-    let response = link.send(&mut request.map_err(|error| failed(&error))?).await;
-    let (head, body) = response.map_err(|error| failed(error.error()))?.into_parts();
+    let response = connector.connect().await?.send_request(request.map_err(|error| failed(&error))?).await;
+    let (head, body) = response.map_err(|error| failed(&error))?.into_parts();
     let body = Limited::new(body, MOST_BYTES).collect().await.map(|body| body.to_bytes()).unwrap_or_default();
     match head.status {
         StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {

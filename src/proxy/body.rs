@@ -22,7 +22,7 @@ enum Source {
     /// A backend's connection returns to its pool when its response's body is dropped.
     Wire {
         body: Incoming,
-        lease: Option<Lease>,
+        _lease: Option<Lease>,
     },
     Other(Pin<Box<dyn hyper::body::Body<Data = Bytes, Error = BodyError>>>),
 }
@@ -42,7 +42,7 @@ impl Body {
     }
 
     pub(super) fn leased(body: Incoming, lease: Lease) -> Self {
-        Self(Source::Wire { body, lease: Some(lease) })
+        Self(Source::Wire { body, _lease: Some(lease) })
     }
 
     /// Whether more of it has yet to arrive.
@@ -59,7 +59,7 @@ impl Default for Source {
 
 impl From<Incoming> for Body {
     fn from(body: Incoming) -> Self {
-        Self(Source::Wire { body, lease: None })
+        Self(Source::Wire { body, _lease: None })
     }
 }
 
@@ -82,8 +82,7 @@ impl hyper::body::Body for Body {
     fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BodyError>>> {
         match &mut self.0 {
             Source::Whole(bytes) => Poll::Ready((!bytes.is_empty()).then(|| Ok(Frame::data(std::mem::take(bytes))))),
-            Source::Wire { body, lease: Some(lease) } => lease.poll_frame(body, cx).map_err(Into::into),
-            Source::Wire { body, lease: None } => Pin::new(body).poll_frame(cx).map_err(Into::into),
+            Source::Wire { body, .. } => Pin::new(body).poll_frame(cx).map_err(Into::into),
             Source::Other(body) => body.as_mut().poll_frame(cx),
         }
     }

@@ -69,12 +69,11 @@ async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
 async fn backend(proxy: &ProxySettings) -> Outcome {
     let connector = Connector::new(proxy.upstream.clone())?;
     let fix = "check that the backend runs, and upstream.url and upstream.tls";
-    let mut link = connector.connect().await.map_err(|cause| format!("{cause}; {fix}"))?;
+    let sender = connector.connect().await.map_err(|cause| format!("{cause}; {fix}"))?;
     if proxy.upstream.tls.is_some() {
         // In TLS 1.3 a server rejects a client's certificate only after the handshake.
         tokio::time::sleep(Duration::from_millis(300)).await;
-        link.run();
-        if link.is_closed() {
+        if sender.is_closed() {
             return Err("it hung up after the TLS handshake; check the client certificate in upstream.tls".to_owned());
         }
     }

@@ -14,12 +14,13 @@ use tokio::{
 };
 use tokio_rustls::TlsConnector;
 
-use super::link::Link;
 use crate::{
     config::{Address, Endpoint},
-    proxy::Gathering,
+    proxy::{Body, Gathering},
     tls::Identity,
 };
+
+pub type Sender = http1::SendRequest<Body>;
 
 pub struct Connector {
     /// The `Host` of requests that have none.
@@ -52,8 +53,8 @@ impl Connector {
         Ok(())
     }
 
-    /// The error is for the operator.
-    pub async fn connect(&self) -> Result<Box<Link>, String> {
+    /// The connection runs as a local task, until its sender is dropped. The error is for the operator.
+    pub async fn connect(&self) -> Result<Sender, String> {
         let failed = |cause: &dyn std::fmt::Display| format!("cannot connect to {}: {cause}", self.endpoint);
         let stream = timeout(CONNECT_TIMEOUT, self.open()).await.map_err(|_| failed(&"timed out"))?;
         let (sender, connection) = http1::Builder::new()
@@ -67,7 +68,9 @@ impl Connector {
             .handshake(TokioIo::new(stream.map_err(|error| failed(&error))?))
             .await
             .map_err(|error| failed(&error))?;
-        Ok(Link::new(sender, connection.with_upgrades()))
+        // Its errors reach us through the request or the body that they concern.
+        tokio::task::spawn_local(connection.with_upgrades());
+        Ok(sender)
     }
 
     async fn open(&self) -> io::Result<Box<dyn Stream>> {

@@ -1,7 +1,6 @@
 //! The link to the backend: HTTP/1.1, over connections that each worker pools for itself.
 
 mod connector;
-mod link;
 mod pool;
 mod upload;
 
@@ -9,8 +8,7 @@ use std::{error::Error, iter, pin::pin, rc::Rc, sync::Arc};
 
 pub use connector::Connector;
 use http::{Request, Response, StatusCode, Version, header::UPGRADE};
-use hyper::body::{Body as _, Incoming};
-use link::Link;
+use hyper::body::Body as _;
 pub use pool::Lease;
 use pool::Pool;
 use tokio::time::{Instant, timeout_at};
@@ -46,10 +44,7 @@ impl Upstream {
             waiting_since = progress.ok_or(Refusal::UpstreamTimeout)?;
         };
         let clients_fault = || upload.as_ref().and_then(|upload| upload.clients_fault());
-        let (mut response, mut link) = answer.map_err(|refusal| clients_fault().unwrap_or(refusal))?;
-        if wants_websocket || upload.as_ref().is_some_and(Upload::goes_on) {
-            link.detach();
-        }
+        let mut response = answer.map_err(|refusal| clients_fault().unwrap_or(refusal))?;
 
         let hop = headers::remove_hop_by_hop(response.headers_mut());
         if hop.has_other_coding {
@@ -63,23 +58,23 @@ impl Upstream {
         }
         // An HTTP/1.0 backend does not make the client's connection one.
         *response.version_mut() = Version::HTTP_11;
-        Ok(response.map(|body| Body::leased(body, self.pool.lease(link))))
+        Ok(response)
     }
 
     /// A pooled connection may have been closed under us. The request then goes out again only if it was not written,
     /// or if it is safe to repeat: a login that may have arrived is never sent twice.
-    async fn exchange(&self, request: &mut Request<Body>) -> Result<(Response<Incoming>, Box<Link>), Refusal> {
+    async fn exchange(&self, request: &mut Request<Body>) -> Result<Response<Body>, Refusal> {
         let mut pooled = self.pool.take();
         loop {
             let is_fresh = pooled.is_none();
-            let mut link = match pooled.take() {
-                Some(link) => link,
+            let mut sender = match pooled.take() {
+                Some(sender) => sender,
                 None => Box::pin(self.connector.connect()).await.map_err(Refusal::UpstreamFailed)?,
             };
             let is_repeatable = !is_fresh && request.method().is_idempotent() && request.body().is_end_stream();
             let spare = is_repeatable.then(|| bodiless(request));
-            match link.send(request).await {
-                Ok(response) => return Ok((response, link)),
+            match sender.try_send_request(std::mem::take(request)).await {
+                Ok(response) => return Ok(response.map(|body| Body::leased(body, self.pool.lease(sender)))),
                 Err(mut failed) => {
                     let again = failed.take_message().or(spare.filter(|_| !failed.error().is_parse()));
                     let broken = || failure("its answer is missing or broken", failed.error());

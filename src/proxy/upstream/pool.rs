@@ -2,16 +2,11 @@
 
 use std::{
     cell::RefCell,
-    pin::Pin,
     rc::{Rc, Weak},
-    task::{Context, Poll},
     time::Duration,
 };
 
-use bytes::Bytes;
-use hyper::body::{Body as _, Frame, Incoming};
-
-use super::link::Link;
+use super::connector::Sender;
 
 /// The newest is last and is taken first, so that after a burst the surplus ages out.
 #[derive(Default)]
@@ -19,12 +14,12 @@ pub struct Pool(RefCell<Vec<Idle>>);
 
 /// A connection whose response is still being read. Dropping it returns it to the pool.
 pub struct Lease {
-    link: Option<Box<Link>>,
+    sender: Option<Sender>,
     pool: Rc<Pool>,
 }
 
 struct Idle {
-    link: Box<Link>,
+    sender: Sender,
     sweeps: u8,
 }
 
@@ -41,15 +36,15 @@ impl Pool {
         pool
     }
 
-    pub fn take(&self) -> Option<Box<Link>> {
+    pub fn take(&self) -> Option<Sender> {
         let mut idle = self.0.borrow_mut();
         // One that is neither ready nor closed is still winding up its last exchange.
-        let newest = idle.iter().rposition(|idle| idle.link.is_ready())?;
-        Some(idle.remove(newest).link)
+        let newest = idle.iter().rposition(|idle| idle.sender.is_ready() && !idle.sender.is_closed())?;
+        Some(idle.remove(newest).sender)
     }
 
-    pub fn lease(self: &Rc<Self>, link: Box<Link>) -> Lease {
-        Lease { link: Some(link), pool: Rc::clone(self) }
+    pub fn lease(self: &Rc<Self>, sender: Sender) -> Lease {
+        Lease { sender: Some(sender), pool: Rc::clone(self) }
     }
 
     async fn sweep(pool: Weak<Self>) {
@@ -57,41 +52,20 @@ impl Pool {
             tokio::time::sleep(SWEEP).await;
             let Some(pool) = pool.upgrade() else { return };
             pool.0.borrow_mut().retain_mut(|idle| {
-                idle.link.run();
                 idle.sweeps += 1;
-                idle.sweeps < MOST_SWEEPS && !idle.link.is_closed()
+                idle.sweeps < MOST_SWEEPS && !idle.sender.is_closed()
             });
-        }
-    }
-}
-
-impl Lease {
-    /// The next frame of the response that came over this connection.
-    pub fn poll_frame(
-        &mut self,
-        body: &mut Incoming,
-        cx: &mut Context<'_>,
-    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
-        let mut poll = |cx: &mut Context<'_>| Pin::new(&mut *body).poll_frame(cx);
-        match &mut self.link {
-            Some(link) => link.run_until(cx, poll),
-            None => poll(cx),
         }
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        let Some(mut link) = self.link.take() else { return };
-        if !link.is_ready() {
-            link.run();
-        }
-        if !link.is_ready() {
-            link.detach();
-        }
         let mut idle = self.pool.0.borrow_mut();
-        if idle.len() < MOST_IDLE && !link.is_closed() {
-            idle.push(Idle { link, sweeps: 0 });
+        if idle.len() < MOST_IDLE {
+            idle.extend(
+                self.sender.take().filter(|sender| !sender.is_closed()).map(|sender| Idle { sender, sweeps: 0 }),
+            );
         }
     }
 }

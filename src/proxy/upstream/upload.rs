@@ -64,11 +64,6 @@ impl Upload {
         self.handed_over.get().unwrap_or_else(Instant::now)
     }
 
-    /// Whether the connection still holds the body.
-    pub fn goes_on(self: &Rc<Self>) -> bool {
-        Rc::strong_count(self) > 1
-    }
-
     pub fn clients_fault(&self) -> Option<Refusal> {
         self.fault.take()
     }
