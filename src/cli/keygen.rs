@@ -14,7 +14,7 @@ use clap::{Args, ValueEnum};
 use zeroize::Zeroizing;
 
 use super::{Failure, say};
-use crate::protocol::{PublicKey, random};
+use crate::protocol::{AesKey, PublicKey};
 
 /// Write a new key, for a provider of the kind "file"
 ///
@@ -43,7 +43,7 @@ enum Bits {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.symmetric {
-        write_secret(&arguments.file, &*Zeroizing::new(random::<32>().map_err(|error| error.to_string())?))?;
+        write_secret(&arguments.file, AesKey::generate().map_err(|error| error.to_string())?.expose())?;
         return say(format_args!("Wrote {}. Back it up: losing it loses every password.", arguments.file.display()));
     }
     let size = match arguments.bits {

@@ -7,7 +7,7 @@ use super::{AesKey, Challenge, CryptoError, Envelope, Nonce, Password, random};
 
 /// Seals a password as our own clients do: padded, and with the nonce named.
 pub fn seal(challenge: &Challenge, password: &Password) -> Result<Envelope, CryptoError> {
-    let key = AesKey::from_slice(&*Zeroizing::new(random::<32>()?)).ok_or(CryptoError)?;
+    let key = AesKey::generate()?;
     let iv: [u8; 12] = random()?;
     let text = password.expose().as_bytes();
     let padded = text.len().max(1).next_multiple_of(BLOCK);

@@ -8,6 +8,7 @@ mod key_ref;
 mod nonce;
 mod private_key;
 mod public_key;
+mod random;
 mod secret;
 #[cfg(test)]
 mod tests;
@@ -20,16 +21,10 @@ pub use key_ref::KeyRef;
 pub use nonce::Nonce;
 pub use private_key::PrivateKey;
 pub use public_key::PublicKey;
+pub use random::random;
 pub use secret::{AesKey, Password};
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
-
-/// Unpredictable bytes.
-pub fn random<const N: usize>() -> Result<[u8; N], CryptoError> {
-    let mut bytes = [0; N];
-    aws_lc_rs::rand::fill(&mut bytes)?;
-    Ok(bytes)
-}
 
 /// A cryptographic operation failed. It has no cause on purpose: one could serve as an oracle.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

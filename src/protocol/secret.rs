@@ -3,6 +3,8 @@
 use aws_lc_rs::constant_time::verify_slices_are_equal;
 use zeroize::Zeroizing;
 
+use super::CryptoError;
+
 /// A password in clear.
 pub struct Password(Zeroizing<String>);
 
@@ -25,6 +27,12 @@ impl Password {
 pub struct AesKey(Box<Zeroizing<[u8; 32]>>);
 
 impl AesKey {
+    pub fn generate() -> Result<Self, CryptoError> {
+        let mut key = Box::<Zeroizing<[u8; 32]>>::default();
+        aws_lc_rs::rand::fill(key.as_mut_slice())?;
+        Ok(Self(key))
+    }
+
     /// `None` unless there are exactly 32 bytes.
     pub fn from_slice(bytes: &[u8]) -> Option<Self> {
         (bytes.len() == 32).then(|| {

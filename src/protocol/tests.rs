@@ -1,4 +1,4 @@
-use std::sync::LazyLock;
+use std::{collections::HashSet, sync::LazyLock};
 
 use aws_lc_rs::rsa::KeySize;
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
@@ -58,6 +58,13 @@ proptest! {
             prop_assert_eq!(decode_base64(&spelling), Some(bytes.clone()));
         }
     }
+}
+
+#[test]
+fn no_random_bytes_are_handed_out_twice() {
+    let draws: Vec<[u8; 24]> = (0..1000).map(|_| random().unwrap()).collect();
+    let words: HashSet<_> = draws.iter().flat_map(|bytes| bytes.chunks(8)).collect();
+    assert_eq!(words.len(), 3000);
 }
 
 #[test]

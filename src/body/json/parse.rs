@@ -8,7 +8,7 @@ use crate::body::Malformed;
 pub fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
     u32::try_from(source.len()).map_err(|_| Malformed::Json)?;
     let mut cursor = Cursor { source, at: if source.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 } };
-    let mut entries: Vec<Entry> = Vec::with_capacity((source.len() / 16).min(1024));
+    let mut entries: Vec<Entry> = Vec::with_capacity((source.len() / 8).min(1024));
     // The index and the closing bracket of each container that we are in.
     let mut open = SmallVec::<[(u32, u8); 16]>::new();
     loop {
@@ -73,10 +73,11 @@ impl Cursor<'_> {
         require(self.rest().starts_with(word)).map(|()| self.at += word.len())
     }
 
+    #[inline(always)]
     fn string(&mut self) -> Result<(), Malformed> {
         require(self.eat(b'"'))?;
         loop {
-            self.skip_while(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
+            self.skip_plain_text();
             self.at += match self.rest() {
                 [b'"', ..] => break,
                 [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
@@ -86,6 +87,22 @@ impl Cursor<'_> {
         }
         self.at += 1;
         Ok(())
+    }
+
+    /// Up to a quote, a backslash or a control character. Most of a document is strings, so it takes eight bytes a step.
+    fn skip_plain_text(&mut self) {
+        const ONES: u64 = u64::MAX / 0xFF;
+        // Sets the top bit of the first byte below `bound`, and of none before it.
+        let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word & (ONES * 0x80);
+        let equal = |word: u64, byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        while let Some(word) = self.rest().first_chunk().copied().map(u64::from_le_bytes) {
+            let stops = equal(word, b'"') | equal(word, b'\\') | below(word, b' ');
+            self.at += stops.trailing_zeros() as usize / 8;
+            if stops != 0 {
+                return;
+            }
+        }
+        self.skip_while(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
     }
 
     fn number(&mut self) -> Result<(), Malformed> {
