@@ -215,12 +215,13 @@ impl Drop for Table<'_> {
             }
             let is_variable = self.source(value).is_some_and(|name| name.starts_with(VARIABLE));
             let section = key.split_once('_').filter(|(section, _)| is_variable && known.contains(section));
-            let fix = match (section, values::closest(key, &known)) {
+            let near: Vec<_> = values::closest(key, &known).into_iter().map(|name| self.qualify(name)).collect();
+            let fix = match (section, near.is_empty()) {
                 (Some((section, rest)), _) => {
                     format!("did you mean {section}.{rest}? Two underscores stand for the dot")
                 }
-                (None, Some(near)) => format!("did you mean {}?", self.qualify(near)),
-                (None, None) => format!("remove it, or use one of: {}", known.join(", ")),
+                (None, false) => format!("did you mean {}?", near.join(" or ")),
+                (None, true) => format!("remove it, or use one of: {}", known.join(", ")),
             };
             self.report(key, Some(value), format!("is not a setting; {fix}"));
         }

@@ -88,7 +88,14 @@ impl Layer {
             let before = toml.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
             let (line, column) =
                 (before.split('\n').count(), before.chars().rev().take_while(|&c| c != '\n').count() + 1);
-            let cause = error.message().trim().replace('\n', "; ");
+            // An editor shows neither of these.
+            let cause = match toml[before.len()..].chars().next() {
+                Some('\r') if !toml.contains('\n') => {
+                    "a line ends in a bare carriage return; save the file with LF or CRLF".to_owned()
+                }
+                Some('\u{A0}') => "a no-break space; type an ordinary one".to_owned(),
+                _ => error.message().trim().replace('\n', "; "),
+            };
             Problems::one(format!("{name}, line {line}, column {column}: not valid TOML: {cause}"))
         })?;
         Ok(Self { name: name.to_owned(), settings })

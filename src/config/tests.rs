@@ -100,3 +100,26 @@ fn the_first_rule_that_lists_a_field_sets_its_mode() {
         [Some(Mode::Optional), Some(Mode::Enforce), None]
     );
 }
+
+#[test]
+fn rates_are_limited_by_default_where_there_is_a_quota_or_a_known_client() {
+    let rates = |toml: &str| {
+        let limits = Policy::of(&format!("presets = ['airlock']\n{toml}")).limits;
+        [limits.decrypts_per_second, limits.client_per_minute].map(|rate| rate.map(u32::from))
+    };
+    assert_eq!(rates(""), [None, None]);
+    assert_eq!(rates("key = { provider = 'aws-kms', id = 'alias/login' }"), [Some(200), None]);
+    assert_eq!(rates("server.trusted_proxies = ['10.0.0.0/8']"), [None, Some(600)]);
+}
+
+#[test]
+fn a_message_names_what_cannot_be_seen_or_guessed() {
+    for (toml, words) in [
+        ("nonces.tll = '1m'", "did you mean nonces.tls or nonces.ttl?"),
+        ("a = 1\rb = 2", "carriage return"),
+        ("a =\u{A0}1", "no-break space"),
+    ] {
+        let problems = Sources::built_in("test", toml).and_then(|sources| Settings::load(&sources)).err().unwrap();
+        assert!(problems.to_string().contains(words), "{problems}");
+    }
+}

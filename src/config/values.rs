@@ -45,14 +45,16 @@ pub fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {
     let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
     found.map(|&(_, value)| value).ok_or_else(|| {
         let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
-        let guess = closest(text, &names).map(|near| format!("did you mean \"{near}\"? "));
+        let guess = closest(text, &names).first().map(|near| format!("did you mean \"{near}\"? "));
         format!("{}use one of: {}", guess.unwrap_or_default(), names.join(", "))
     })
 }
 
-/// The name that `typed` is likely a misspelling of.
-pub fn closest<'a>(typed: &str, names: &[&'a str]) -> Option<&'a str> {
+/// The names that `typed` is most likely a misspelling of.
+pub fn closest<'a>(typed: &str, names: &[&'a str]) -> Vec<&'a str> {
     let typed = typed.to_ascii_lowercase();
-    let distances = names.iter().map(|&name| (strsim::damerau_levenshtein(&typed, name), name));
-    distances.filter(|&(distance, name)| distance <= name.len().div_ceil(3)).min().map(|(_, name)| name)
+    let distance =
+        |name: &str| Some(strsim::damerau_levenshtein(&typed, name)).filter(|&d| d <= name.len().div_ceil(3));
+    let least = names.iter().filter_map(|name| distance(name)).min();
+    names.iter().copied().filter(|name| least.is_some() && distance(name) == least).collect()
 }
