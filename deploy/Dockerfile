@@ -6,8 +6,9 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/src/target \
     cargo build --release --locked && cp target/release/sealgate /sealgate
 
-# No shell and no package manager. It has glibc, which PKCS#11 modules need, and the roots that KMS's certificate needs.
-FROM gcr.io/distroless/cc-debian12:nonroot
+# glibc, which PKCS#11 modules need too, and the roots that KMS's certificate needs.
+FROM debian:bookworm-slim
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /sealgate /usr/local/bin/sealgate
 COPY LICENSE /usr/share/doc/sealgate/LICENSE
 # A number, so that Kubernetes can verify runAsNonRoot.
