@@ -62,7 +62,8 @@ fn scan_part(
 ) -> Result<(), Malformed> {
     let (mut name, mut slot) = (None, Slot::new(part, charset));
     loop {
-        // The line end before the next delimiter may double as the empty line of a part without content.
+        // The line end before the next delimiter may double as the empty line of a part that has no content,
+        // and so no slot.
         let rest = body.get(slot.span.start..slot.span.end + 2).ok_or(Malformed::Multipart)?;
         let line = &rest[..memmem::find(rest, b"\r\n").ok_or(Malformed::Multipart)?];
         let line_end = slot.span.start + line.len();
@@ -84,11 +85,11 @@ fn scan_part(
             return Err(Malformed::Multipart);
         }
     }
-    slot.span.start = slot.span.start.min(slot.span.end);
     let name = name.ok_or(Malformed::Multipart)?;
     // An envelope is ASCII, so decoding a file in its charset would be wasted.
-    let content = String::from_utf8_lossy(&body[slot.span.clone()]);
-    visit(&name, &content, slot);
+    if let Some(content) = body.get(slot.span.clone()) {
+        visit(&name, &String::from_utf8_lossy(content), slot);
+    }
     Ok(())
 }
 

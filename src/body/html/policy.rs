@@ -87,7 +87,7 @@ fn script_sources(header: &str) -> impl Iterator<Item = Vec<&str>> {
 
 /// `address`, unless the sources allow all of the page's own origin.
 fn unless_own(sources: &[&str], address: &str) -> Option<String> {
-    (!has(sources, "'self'") && !has(sources, "*")).then(|| address.to_owned())
+    ["'self'", "*", address].iter().all(|allowing| !has(sources, allowing)).then(|| address.to_owned())
 }
 
 fn has(sources: &[&str], wanted: &str) -> bool {
@@ -105,4 +105,12 @@ fn value_of<'s>(source: &'s str, kind: &str) -> Option<&'s str> {
     let is_base64 =
         !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+/-_".contains(&byte));
     (found.eq_ignore_ascii_case(kind) && is_base64).then_some(value)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_address_that_is_allowed_already_is_not_added_again() {
+        assert_eq!(super::allow_challenge("connect-src host/c", "host/c"), "connect-src host/c");
+    }
 }

@@ -94,6 +94,12 @@ fn multipart_that_parsers_read_differently_is_refused() {
 }
 
 #[test]
+fn a_part_that_ends_with_its_headers_has_no_slot() {
+    let body = b"--Bound\r\nContent-Disposition: form-data; name=password\r\n\r\n--Bound--";
+    assert_eq!(splice(MULTIPART, body, "password", "x").unwrap(), body);
+}
+
+#[test]
 fn a_repeated_boundary_parameter_is_ambiguous() {
     assert_eq!(splice(&format!("{MULTIPART}; boundary=other"), b"", "password", ""), Err(Malformed::AmbiguousType));
 }
