@@ -3,13 +3,14 @@
 //! Unlike tokio's blocking pool this one has a bounded queue, and is shared by all workers.
 
 use std::{
-    io,
+    io, iter,
     panic::{AssertUnwindSafe, catch_unwind},
     thread,
+    time::{Duration, Instant},
 };
 
-use crossbeam_channel::Sender;
-use tokio::sync::oneshot;
+use crossbeam_channel::{Receiver, Sender};
+use tokio::{runtime::Handle, sync::oneshot};
 
 /// Its threads end when it is dropped.
 pub struct Pool {
@@ -21,17 +22,27 @@ pub struct Pool {
 #[error("too much work is waiting already")]
 pub struct Busy;
 
-type Job = Box<dyn FnOnce() + Send>;
+struct Job {
+    /// Does the work, and returns what hands its result over.
+    work: Box<dyn FnOnce() -> Delivery + Send>,
+    caller: Handle,
+}
+
+type Delivery = Box<dyn FnOnce() + Send>;
 
 impl Pool {
     /// Starts `threads` threads, for which at most `queue` jobs wait.
     pub fn new(name: &str, threads: usize, queue: usize) -> io::Result<Self> {
+        Self::batching(name, threads, queue, Duration::ZERO)
+    }
+
+    /// For jobs so short that waking their caller costs a good part of one. While more are waiting, a thread collects
+    /// results for up to `batch` and hands them over together. A job that finds the pool idle is never held back.
+    pub fn batching(name: &str, threads: usize, queue: usize, batch: Duration) -> io::Result<Self> {
         let (queue, jobs) = crossbeam_channel::bounded::<Job>(queue);
         for _ in 0..threads {
             let jobs = jobs.clone();
-            // A panic in a library costs its job, not the thread.
-            let work = move || jobs.iter().for_each(|job| drop(catch_unwind(AssertUnwindSafe(job))));
-            thread::Builder::new().name(name.to_owned()).spawn(work)?;
+            thread::Builder::new().name(name.to_owned()).spawn(move || serve(&jobs, batch))?;
         }
         Ok(Self { queue })
     }
@@ -39,12 +50,23 @@ impl Pool {
     /// Runs `work` on one of the threads. Work that nobody waits for any more is skipped.
     pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, Busy> {
         let (sender, result) = oneshot::channel();
-        let job = move || {
-            if !sender.is_closed() {
-                let _ = sender.send(work());
-            }
+        let work = move || -> Delivery {
+            let result = (!sender.is_closed()).then(work);
+            Box::new(move || drop(result.map(|result| sender.send(result))))
         };
-        self.queue.try_send(Box::new(job)).map_err(|_| Busy)?;
+        self.queue.try_send(Job { work: Box::new(work), caller: Handle::current() }).map_err(|_| Busy)?;
         result.await.map_err(|_| Busy)
+    }
+}
+
+fn serve(jobs: &Receiver<Job>, batch: Duration) {
+    for Job { work, caller } in jobs {
+        let start = Instant::now();
+        let waiting = iter::from_fn(|| (start.elapsed() < batch).then(|| jobs.try_recv().ok())?);
+        let works = iter::once(work).chain(waiting.map(|job| job.work));
+        // A panic in a library costs its job, not the thread.
+        let deliveries: Vec<_> = works.filter_map(|work| catch_unwind(AssertUnwindSafe(work)).ok()).collect();
+        // From here, the first delivery would wake the caller before the others are made.
+        caller.spawn(async { deliveries.into_iter().for_each(|deliver| deliver()) });
     }
 }

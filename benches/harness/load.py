@@ -56,14 +56,22 @@ def flood(server: Server, path: str, seconds: int) -> int:
 
 
 def get(server: Server, path: str, count: int, rate: float | None = None) -> Sent:
-    return _load(server, path, rate, f"--count={count}")
+    return _load(server, path, rate, CONNECTIONS, f"--count={count}")
 
 
-def post(server: Server, path: str, bodies: Iterable[str], rate: float | None = None, header: str = "") -> Sent:
+def post(
+    server: Server,
+    path: str,
+    bodies: Iterable[str],
+    rate: float | None = None,
+    header: str = "",
+    connections: int = CONNECTIONS,
+) -> Sent:
     with NamedTemporaryFile("w") as file:
         file.writelines(f"{body}\n" for body in bodies)
         file.flush()
-        return _load(server, path, rate, f"--bodies={file.name}", *([f"--header={header}"] if header else []))
+        headers = [f"--header={header}"] if header else []
+        return _load(server, path, rate, connections, f"--bodies={file.name}", *headers)
 
 
 def seal(gate: Server, count: int, fields: Sequence[str] = ("password",), *, for_njs: bool = False) -> Sealed:
@@ -94,8 +102,8 @@ def flood_cost(lab: Lab, server: Server, path: str) -> Callable[[], float]:
     return lambda: cpu_per_request(server, lambda: flood(server, path, lab.seconds))
 
 
-def post_cost(server: Server, path: str, bodies: Iterable[str]) -> float:
-    return cpu_per_request(server, lambda: post(server, path, bodies).requests)
+def post_cost(server: Server, path: str, bodies: Iterable[str], connections: int = CONNECTIONS) -> float:
+    return cpu_per_request(server, lambda: post(server, path, bodies, connections=connections).requests)
 
 
 def require_challenge(gate: Server, path: str) -> None:
@@ -104,8 +112,8 @@ def require_challenge(gate: Server, path: str) -> None:
         raise Failure(f"the answer to {path} has no challenge")
 
 
-def _load(server: Server, path: str, rate: float | None, *options: str) -> Sent:
+def _load(server: Server, path: str, rate: float | None, connections: int, *options: str) -> Sent:
     pace = [f"--rate={rate}"] if rate else []
     return Sent(
-        **json.loads(output(RIG, "load", server.address, path, f"--connections={CONNECTIONS}", *options, *pace))
+        **json.loads(output(RIG, "load", server.address, path, f"--connections={connections}", *options, *pace))
     )

@@ -29,12 +29,15 @@ struct Held {
 /// Under a second of work for one thread. Past it, a quick refusal serves clients better than a long wait.
 const QUEUE: usize = 2048;
 
+/// About ten operations. Only logins that queue for the key wait for it.
+const BATCH: Duration = Duration::from_millis(3);
+
 /// A replaced key goes on issuing until its successor has passed the self-test.
 const HANDOVER: Duration = Duration::from_secs(10);
 
 impl LocalKeys {
     pub fn new(algorithm: Algorithm, threads: usize, nonce_ttl: Duration) -> Result<Self, KeyError> {
-        let pool = super::pool("rsa", threads, QUEUE)?;
+        let pool = Pool::batching("rsa", threads, QUEUE, BATCH).map_err(super::no_thread)?;
         Ok(Self { held: Mutex::default(), pool, algorithm, nonce_ttl })
     }
 

@@ -15,7 +15,7 @@ pub use keyring::Keyring;
 
 use crate::{
     config::{AwsSettings, KeySource, ProxySettings},
-    offload::{Busy, Pool},
+    offload::Busy,
     protocol::{AesKey, Algorithm, KeyRef, PublicKey},
 };
 
@@ -71,6 +71,6 @@ async fn provider(settings: &ProxySettings, aws: &AwsSettings) -> Result<Box<dyn
     })
 }
 
-fn pool(name: &str, threads: usize, queue: usize) -> Result<Pool, KeyError> {
-    Pool::new(name, threads, queue).map_err(|error| KeyError::Unavailable(format!("cannot start a thread: {error}")))
+fn no_thread(error: std::io::Error) -> KeyError {
+    KeyError::Unavailable(format!("cannot start a thread: {error}"))
 }

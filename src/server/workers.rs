@@ -17,7 +17,7 @@ use prometheus::IntGauge;
 use tokio::{
     io::AsyncWriteExt,
     net::{TcpListener, TcpStream},
-    runtime::LocalRuntime,
+    runtime::{Builder, LocalOptions, LocalRuntime},
     sync::{Semaphore, mpsc},
     time::timeout,
 };
@@ -123,7 +123,7 @@ fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>) -> io::Result<Inbox> 
         std::future::pending::<()>().await;
     };
     let (failure, outcome) = std::sync::mpsc::channel();
-    thread::Builder::new().name("worker".to_owned()).spawn(move || match LocalRuntime::new() {
+    thread::Builder::new().name("worker".to_owned()).spawn(move || match runtime() {
         Ok(runtime) => {
             drop(failure);
             runtime.block_on(serve());
@@ -131,6 +131,11 @@ fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>) -> io::Result<Inbox> 
         Err(error) => drop(failure.send(error)),
     })?;
     outcome.recv().map_or(Ok(Inbox { connections, load: Arc::default() }), Err)
+}
+
+fn runtime() -> io::Result<LocalRuntime> {
+    // A request takes about five turns, and by default every 61st asks the kernel for events, ready tasks or not.
+    Builder::new_current_thread().enable_all().event_interval(255).build_local(LocalOptions::default())
 }
 
 impl Drop for Seat {

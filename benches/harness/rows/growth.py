@@ -25,7 +25,9 @@ def body(lab: Lab) -> list[Row]:
         def opened(size: int) -> float:
             filler = servers.document(size)
             bodies = load.seal(gate, lab.scaled(100 * lab.seconds)).bodies
-            return load.post_cost(gate, LOGIN, (f'{{"context":{filler},{body[1:]}' for body in bodies))
+            padded = (f'{{"context":{filler},{body[1:]}' for body in bodies)
+            # Few connections, so that the bodies under way fit the budget for buffering.
+            return load.post_cost(gate, LOGIN, padded, connections=16)
 
         answers = {"10 KB": injected(10_000), "100 KB": injected(100_000)}
         logins = {"100 KB": partial(opened, 100_000), "1 MB": partial(opened, 1_000_000)}

@@ -32,7 +32,7 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 impl Pkcs11Keys {
     /// Touches neither module nor token, so that an HSM that is away makes sealgate unready instead of ending it.
     pub fn new(settings: &Pkcs11, algorithm: Algorithm) -> Result<Self, KeyError> {
-        let pool = super::pool("pkcs11", THREADS, QUEUE)?;
+        let pool = Pool::new("pkcs11", THREADS, QUEUE).map_err(super::no_thread)?;
         Ok(Self { token: Arc::new(Token::new(settings.clone())), label: settings.label.clone(), algorithm, pool })
     }
 
