@@ -70,3 +70,33 @@ fn serve(jobs: &Receiver<Job>, batch: Duration) {
         caller.spawn(async { deliveries.into_iter().for_each(|deliver| deliver()) });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{pin::pin, sync::mpsc};
+
+    use futures_util::{FutureExt, future::join_all};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn each_job_of_a_batch_gets_its_own_result() {
+        let pool = Pool::batching("test", 2, 100, Duration::from_secs(60)).unwrap();
+        let results = join_all((0..100).map(|number| pool.run(move || number * 2))).await;
+        assert!(results.into_iter().map(Result::unwrap).eq((0..200).step_by(2)));
+    }
+
+    #[tokio::test]
+    async fn a_full_queue_refuses_at_once() {
+        let pool = Pool::new("test", 1, 1).unwrap();
+        let ((start, started), (release, released)) = (mpsc::channel(), mpsc::channel::<()>());
+        let mut running = pin!(pool.run(move || start.send(()).map(|()| released.recv())));
+        assert!(running.as_mut().now_or_never().is_none());
+        started.recv().unwrap();
+        let mut waiting = pin!(pool.run(|| ()));
+        assert!(waiting.as_mut().now_or_never().is_none());
+        assert!(pool.run(|| ()).await.is_err());
+        drop(release);
+        assert!(running.await.is_ok() && waiting.await.is_ok());
+    }
+}
