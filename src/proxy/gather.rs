@@ -1,5 +1,5 @@
 //! hyper hands a message over as its head and its body. For a small one, copying them together and calling `send`
-//! costs clearly less than `writev`, which takes the way through the file layer.
+//! costs less than `writev`, which takes the way through the file layer.
 //!
 //! hyper can do that copying itself, but then does it for large bodies too, and each connection keeps the buffer.
 
