@@ -3,9 +3,8 @@
 use std::{
     fmt,
     net::SocketAddr,
-    num::{NonZero, NonZeroU32},
+    num::NonZeroU32,
     path::{Path, PathBuf},
-    thread,
     time::Duration,
 };
 
@@ -61,7 +60,7 @@ impl HashSettings {
             hashes.problem("listen", "is also upstream.url, which would publish the service; give it its own address");
         }
         // Beside the proxy, a burst of logins leaves it half of the CPUs.
-        let cpus = thread::available_parallelism().map_or(1, NonZero::get);
+        let cpus = super::server::cpus();
         let workers = if proxy.is_some() { cpus.div_ceil(2) } else { cpus };
         let (key, function) = (HashKey::read(hashes), Function::read(hashes));
         Some(Self {

@@ -14,8 +14,6 @@ pub struct ServerSettings {
 impl ServerSettings {
     pub(super) fn read(server: &Table) -> Self {
         let tls = server.table("tls");
-        // The standard library's count heeds a container's CPU limit.
-        let cpus = || thread::available_parallelism().map_or(1, NonZero::get);
         Self {
             // Loopback, so that nothing is exposed until someone says so.
             listen: server.parse("listen", values::address).unwrap_or(([127, 0, 0, 1], 4280).into()),
@@ -23,6 +21,11 @@ impl ServerSettings {
             tls: tls.exists().then(|| identity(&tls)).flatten(),
         }
     }
+}
+
+/// The standard library's count heeds a container's CPU limit.
+pub(super) fn cpus() -> usize {
+    thread::available_parallelism().map_or(1, NonZero::get)
 }
 
 /// A table's `cert` and `key`, if they load and belong together.

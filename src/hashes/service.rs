@@ -18,14 +18,15 @@ use tracing::{info, warn};
 use super::{
     Vault,
     hasher::{Age, Hasher, Verdict},
-    hex,
     refusal::Refusal,
     request::Call,
 };
 use crate::{
     config::HashSettings,
-    protocol::random,
-    telemetry::{log::Throttle, metrics::Family},
+    telemetry::{
+        log::{Throttle, request_id},
+        metrics::Family,
+    },
 };
 
 /// A backend's own call has none of these. They keep the service closed if a proxy or a browser is led to it.
@@ -114,7 +115,7 @@ impl Service {
     }
 
     fn refuse(&self, refusal: &Refusal) -> Response<Bytes> {
-        let (id, (status, code)) = (hex(&random::<8>().unwrap_or_default()), refusal.status_and_code());
+        let (id, (status, code)) = (request_id(), refusal.status_and_code());
         let throttle = if status.is_server_error() { &self.own_faults } else { &self.callers_faults };
         if let Some(skipped) = throttle.admit() {
             let (cause, skipped) = (refusal.cause(), Some(skipped).filter(|&skipped| skipped > 0));

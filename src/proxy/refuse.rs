@@ -13,8 +13,11 @@ use url::Url;
 
 use super::{Body, Proxy, Refusal, client::Navigation, pipeline::Exchange, refusal::Code};
 use crate::{
-    protocol::{CHALLENGE_MEMBER, random},
-    telemetry::{log::Throttle, metrics::Metrics},
+    protocol::CHALLENGE_MEMBER,
+    telemetry::{
+        log::{Throttle, request_id},
+        metrics::Metrics,
+    },
 };
 
 /// Counts and logs refusals. Each code has a log rate of its own, so a flood of one hides no other.
@@ -63,7 +66,7 @@ impl Reporter {
 
     /// Returns the id by which a client's report finds the log line.
     fn report(&self, refusal: &Refusal, client: IpAddr, route: &str) -> String {
-        let id = format!("{:016x}", u64::from_ne_bytes(random().unwrap_or_default()));
+        let id = request_id();
         let Code { name: code, status } = refusal.code();
         for (_, counter, throttle) in self.0.iter().filter(|(known, ..)| known.name == code) {
             counter.inc();

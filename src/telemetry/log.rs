@@ -10,6 +10,8 @@ use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{Layer, filter::Targets, fmt, layer::SubscriberExt, util::SubscriberInitExt};
 
+use crate::protocol::random;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// Text on a terminal, and otherwise JSON.
@@ -61,4 +63,9 @@ impl Default for Throttle {
 /// A client's text, cut to a length that suits a log line.
 pub fn excerpt(text: &str) -> &str {
     &text[..text.floor_char_boundary(200)]
+}
+
+/// What a refused caller is told, so that its report finds the log line.
+pub fn request_id() -> String {
+    format!("{:016x}", u64::from_ne_bytes(random().unwrap_or_default()))
 }

@@ -9,6 +9,7 @@ use flate2::{Compression, GzBuilder};
 use futures_util::{StreamExt, TryStreamExt, future, stream};
 
 use crate::body::html::Rewriter;
+use crate::protocol::random;
 use crate::proxy::body::{Body, BodyError};
 
 /// An error breaks the response off, so that no client takes a part for the whole.
@@ -29,7 +30,6 @@ pub fn rewrite(body: Body, mut rewriter: Rewriter, gzip: bool) -> Body {
 /// Backends such as Django pad their gzip header at random, so that the length tells less about a secret in the page
 /// (BREACH). Compressing anew must not take that away.
 fn encoder() -> GzEncoder<Vec<u8>> {
-    let [padding] =
-        aws_lc_rs::rand::generate(&aws_lc_rs::rand::SystemRandom::new()).map_or([0], |bytes| bytes.expose());
+    let [padding] = random().unwrap_or_default();
     GzBuilder::new().comment(vec![b' '; usize::from(padding / 2)]).write(Vec::new(), Compression::new(3))
 }
