@@ -1,17 +1,10 @@
-//! Challenges, envelopes, nonces, keys, settings and commands.
+//! Challenges, envelopes, nonces, settings and commands.
 
 mod airlock;
-mod audit;
 mod challenges;
-mod clients;
 mod commands;
-mod echoes;
 mod envelopes;
-mod injecting;
-mod keys;
-mod kms;
 mod lifecycle;
-mod ministack;
 mod nonces;
 mod opening;
 mod refusals;

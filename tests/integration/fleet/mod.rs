@@ -1,15 +1,15 @@
-//! Several replicas, and what changes under them: Redis, keys, settings, pods. Also all that is in `deploy/`.
+//! Keys, several replicas, and what changes under them: Redis, keys, settings.
 
 mod certificate_renewal;
 mod check_connect;
-mod drain;
+mod clients;
 mod faults;
 mod formats;
 mod hsm;
-mod manifests;
-mod monitoring;
-mod packaging;
-mod parts;
+mod keys;
+mod kms;
+mod ministack;
+pub mod parts;
 mod redis_access;
 mod redis_history;
 mod reload;

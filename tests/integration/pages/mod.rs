@@ -1,11 +1,12 @@
-//! Login pages that nobody may change.
+//! What sealgate does to responses: the script in pages, the challenge in JSON, and the echo guard.
 
-mod browser;
 mod caching;
 mod detaching;
 mod echo;
+mod injecting;
+mod json_echoes;
+mod json_responses;
 mod policy;
-mod presets;
 mod rewriting;
 mod script;
 

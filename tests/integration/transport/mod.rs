@@ -1,18 +1,14 @@
-//! Real traffic: transports, transparency, bodies as they come, limits.
+//! Real traffic: transports, transparency, limits and the drain.
 
 mod backends;
 mod cors;
+mod drain;
 #[cfg(target_os = "linux")]
 mod exhaustion;
-mod forms;
 mod forwarded;
 mod limits;
 mod listeners;
-mod multipart;
 mod pooling;
-mod rates;
-mod requests;
-mod responses;
 mod streaming;
 mod transparency;
 mod upgrades;

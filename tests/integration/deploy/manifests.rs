@@ -5,7 +5,7 @@ use std::fs;
 use figment::providers::{Format, Toml};
 use serde_json::Value;
 
-use super::parts::Redis;
+use crate::fleet::parts::Redis;
 use crate::support::{Authority, Backend, Gate, Kms, PASSWORD, free_port, isolated, project_file, run, sealgate, tool};
 
 const BASES: [&str; 2] = ["sidecar", "gateway"];

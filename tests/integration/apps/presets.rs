@@ -2,8 +2,10 @@
 
 use serde_json::json;
 
-use super::{HTML, SCRIPT};
 use crate::support::{Backend, Challenge, FORM, Gate, MEMBER, PASSWORD, Reply, form, start};
+
+const HTML: &str = "text/html";
+const SCRIPT: &str = "/_sealgate/sealgate.js";
 
 fn preset(entry: &str) -> (Backend, Gate) {
     start(&format!("decrypt = []\ninject = []\npresets = [{entry}]"))

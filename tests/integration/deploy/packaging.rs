@@ -5,7 +5,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use super::parts::Redis;
+use crate::fleet::parts::Redis;
 use crate::support::{
     Backend, Gate, Kms, Ministack, PASSWORD, Request, eventually, isolated, project_file, run, sealgate, start, tool,
 };

@@ -1,0 +1,3 @@
+//! The presets, and real applications behind sealgate.
+
+mod presets;

@@ -1,0 +1,5 @@
+//! All that is in `deploy/`.
+
+mod manifests;
+mod monitoring;
+mod packaging;

@@ -1,0 +1,7 @@
+//! Requests as clients really send them, and what the audit makes of them.
+
+mod audit;
+mod forms;
+mod json;
+mod multipart;
+mod rates;
