@@ -3,10 +3,12 @@
 //! This is the `sealgate` program. What it promises are its commands, settings, routes and metrics, so the library
 //! exports nothing but the way in.
 
+mod backoff;
 mod body;
 mod browser;
 mod cli;
 mod config;
+mod coverage;
 mod demo;
 mod hashes;
 #[cfg(feature = "internals")]
@@ -18,6 +20,7 @@ mod offload;
 mod pem;
 mod protocol;
 mod proxy;
+mod rules;
 mod server;
 mod telemetry;
 mod text;

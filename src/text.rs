@@ -1,6 +1,6 @@
-//! Files as people save them: with a byte-order mark, or in UTF-16.
+//! Text in its encodings: files as people save them, byte-order marks, UTF-16, and text inside HTML.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{fmt::Write, fs::File, io::Read, path::Path};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use zeroize::Zeroizing;
@@ -45,4 +45,30 @@ pub fn sniff(bytes: &[u8]) -> (&'static Encoding, usize) {
         [0, 1..0x80, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     })
+}
+
+/// Where UTF-8 text starts: after its byte-order mark, if it has one.
+pub fn start_of_utf8(bytes: &[u8]) -> usize {
+    const MARK: &[u8] = "\u{FEFF}".as_bytes();
+    if bytes.starts_with(MARK) { MARK.len() } else { 0 }
+}
+
+/// Writes UTF-16, which `encoding_rs` only reads. It is little-endian unless `encoding` is UTF-16BE.
+pub fn encode_utf16(text: &str, encoding: &'static Encoding) -> Vec<u8> {
+    let to_bytes = if encoding == UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+/// Makes text safe between tags, and between the double quotes of an attribute, in a page of any encoding.
+pub fn escape_html(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if letter.is_ascii() && !matches!(letter, '&' | '"' | '<' | '>') {
+            escaped.push(letter);
+        } else {
+            // Writing to a string does not fail.
+            let _ = write!(escaped, "&#{};", u32::from(letter));
+        }
+    }
+    escaped
 }

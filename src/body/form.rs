@@ -7,11 +7,12 @@ use percent_encoding::percent_decode;
 use zeroize::Zeroizing;
 
 use super::Slot;
+use crate::text::start_of_utf8;
 
 /// Visits each field's name, value and slot.
 pub fn scan(body: &[u8], charset: &'static Encoding, visit: &mut dyn FnMut(&str, &str, Slot)) {
     // A byte-order mark is not part of the first name.
-    let mut start = if body.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 };
+    let mut start = start_of_utf8(body);
     for pair in body[start..].split(|&byte| byte == b'&') {
         let end = start + pair.len();
         if let Some(equals) = memchr::memchr(b'=', pair) {

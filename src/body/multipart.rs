@@ -8,6 +8,7 @@ use percent_encoding::percent_decode;
 use zeroize::Zeroizing;
 
 use super::{Malformed, MediaType, Slot};
+use crate::text::start_of_utf8;
 
 /// Visits each part's name, content and slot.
 pub fn scan(
@@ -17,7 +18,7 @@ pub fn scan(
     visit: &mut dyn FnMut(&str, &str, Slot),
 ) -> Result<(), Malformed> {
     let marker = marker(boundary);
-    let first = if body.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 };
+    let first = start_of_utf8(body);
     let mut part_start = None;
     let mut closed = false;
     for at in memmem::find_iter(body, &marker) {

@@ -1,6 +1,7 @@
 //! The script that pages load: the modules in `script/` and the decrypt rules, as one file.
 
 mod bundle;
+pub mod settings;
 
 use std::io::Write;
 

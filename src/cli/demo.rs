@@ -38,7 +38,7 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
     // Start-up lines would bury the greeting.
     log::start(settings.log_format, LevelFilter::WARN);
 
-    let server = Server::start(settings, sources).await?;
+    let server = Server::start(settings, sources, None).await?;
     server.ready().await;
     server.address.map(greeting).map_or(Ok(()), say)?;
     tokio::select! {

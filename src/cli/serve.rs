@@ -21,6 +21,6 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
     let sources = arguments.settings.sources();
     let settings = Settings::load(&sources)?;
     log::start(settings.log_format, settings.log_level);
-    Server::start(settings, sources).await?.run().await;
+    Server::start(settings, sources, None).await?.run().await;
     Ok(())
 }

@@ -1,27 +1,23 @@
 //! Typed settings. What [`Settings::load`] returns has been checked, files included.
 
-mod glob;
-mod hashes;
-mod key;
-mod nonces;
+pub mod hashes;
+pub mod key;
+pub mod nonces;
 mod policy;
 mod presets;
 mod reader;
 mod redis_url;
-mod request_path;
-mod route;
 mod rules;
 mod server;
 mod sources;
 #[cfg(test)]
 mod tests;
-mod upstream;
+pub mod upstream;
 mod values;
 mod written;
 
 use std::{net::SocketAddr, time::Duration};
 
-pub use glob::{Glob, Segment};
 pub use hashes::{Function, HashKey, HashSettings, LocalAddress, SCRYPT_BLOCK_SIZE};
 pub use key::{AwsSettings, KeySettings, KeySource, Pkcs11};
 pub use nonces::{NonceSettings, Redis, Store};
@@ -29,15 +25,13 @@ pub use policy::{Audit, Limits, Policy, Unprotected};
 pub use reader::Problems;
 use reader::Table;
 pub use redis_url::{Credentials, RedisUrl, Topology};
-pub use route::Route;
-pub use rules::{DecryptRule, InjectRule, Mode, Rules, Scope};
 pub use server::ServerSettings;
 pub use sources::Sources;
 use tracing::level_filters::LevelFilter;
 pub use upstream::{Address, Endpoint};
 pub use written::Written;
 
-use crate::telemetry::log::Format;
+use crate::{rules::Rules, telemetry::log::Format};
 
 pub struct Settings {
     /// `None` when only the hash service runs.
@@ -63,10 +57,15 @@ pub struct ProxySettings {
 impl Settings {
     /// Reads and checks all settings, and reports every problem at once.
     pub fn load(sources: &Sources) -> Result<Self, Problems> {
-        reader::read(&sources.merge()?, sources.folder(), Self::read)
+        reader::read(&sources.merge()?, sources.folder(), |root| Self::read(root, true))
     }
 
-    fn read(root: &Table) -> Option<Self> {
+    /// Like [`Self::load`], for `sealgate learn`, which is run to find the rules.
+    pub fn load_allowing_no_rules(sources: &Sources) -> Result<Self, Problems> {
+        reader::read(&sources.merge()?, sources.folder(), |root| Self::read(root, false))
+    }
+
+    fn read(root: &Table, needs_rules: bool) -> Option<Self> {
         let (server, admin, log) = (root.table("server"), root.table("admin"), root.table("log"));
         let (upstream, hashes) = (root.table("upstream"), root.table("hashes"));
         if upstream.has("url") || !hashes.exists() {
@@ -74,7 +73,9 @@ impl Settings {
                 "url",
                 "give the backend's address, such as \"http://127.0.0.1:8080\", here or with --upstream",
             );
-            Rules::require(root);
+            if needs_rules {
+                Rules::require(root);
+            }
         }
         let (proxy, request_timeout) = ProxySettings::read(root, &server, &upstream, &log);
         let admin_listen = admin.parse("listen", values::address).unwrap_or(([127, 0, 0, 1], 4281).into());

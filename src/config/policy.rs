@@ -5,7 +5,8 @@ use std::{net::IpAddr, num::NonZeroU32, time::Duration};
 use ipnet::IpNet;
 use url::Url;
 
-use super::{Rules, reader::Table, values};
+use super::{reader::Table, values};
+use crate::rules::{Rules, names};
 
 pub struct Policy {
     pub rules: Rules,
@@ -100,10 +101,7 @@ impl Limits {
 impl Audit {
     /// Whether a field of this name looks as if it held a password.
     pub fn suspects(&self, name: &str) -> bool {
-        let contains =
-            |word: &str| name.as_bytes().windows(word.len()).any(|at| at.eq_ignore_ascii_case(word.as_bytes()));
-        (name.eq_ignore_ascii_case("pwd") || ["password", "passwd", "passphrase"].into_iter().any(contains))
-            && !self.ignores(name)
+        names::is_plain_password_name(name) && !self.ignores(name)
     }
 
     pub fn ignores(&self, name: &str) -> bool {

@@ -1,21 +1,11 @@
-//! Named sets of rules. Each is a file in `config/presets/`, written like a user's own rules.
+//! Reads the presets that the user names.
 
 use super::{
-    Mode, Problems, Sources,
-    glob::Glob,
-    reader::{self, Table},
+    reader::{self, Problems, Table},
+    sources::Sources,
     values,
 };
-
-const PRESETS: &[(&str, &str)] = &[
-    ("airlock", include_str!("../../config/presets/airlock.toml")),
-    ("authelia", include_str!("../../config/presets/authelia.toml")),
-    ("django", include_str!("../../config/presets/django.toml")),
-    ("keycloak", include_str!("../../config/presets/keycloak.toml")),
-    ("kratos", include_str!("../../config/presets/kratos.toml")),
-    ("pingam", include_str!("../../config/presets/pingam.toml")),
-    ("spring-security", include_str!("../../config/presets/spring-security.toml")),
-];
+use crate::rules::{Glob, Mode, presets::PRESETS};
 
 /// A preset as the user chose it.
 pub struct Preset {
@@ -35,7 +25,7 @@ impl Preset {
 
     pub fn read(table: &Table) -> Option<Self> {
         table.require("name", "name the preset, as in { name = \"django\", prefix = \"/shop\" }");
-        let (prefix, mode) = (table.parse("prefix", Glob::parse), Mode::read(table));
+        let (prefix, mode) = (table.parse("prefix", Glob::parse), read_mode(table));
         Some(Self { prefix, mode, ..table.parse("name", Self::named)? })
     }
 
@@ -47,4 +37,9 @@ impl Preset {
             Some(())
         })
     }
+}
+
+/// The `mode` of a preset or of a rule.
+pub fn read_mode(table: &Table) -> Option<Mode> {
+    table.choice("mode", &[("enforce", Mode::Enforce), ("optional", Mode::Optional)])
 }

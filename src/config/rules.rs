@@ -1,54 +1,17 @@
-//! `[[decrypt]]`, `[[inject]]` and `[[page]]`.
-
-use std::fmt;
+//! Reads `[[decrypt]]`, `[[inject]]` and `[[page]]`.
 
 use http::Method;
 use serde_json::Value;
 
 use super::{
-    glob::{Glob, GlobSet},
-    presets::Preset,
+    presets::{Preset, read_mode},
     reader::Table,
-    route::Target,
     values,
 };
-use crate::body::path::JsonPath;
-
-/// The rules in force, in order: the user's own, then the presets'.
-pub struct Rules {
-    pub decrypt: Vec<DecryptRule>,
-    pub inject: Vec<InjectRule>,
-    pub page: Vec<Scope>,
-    pub(super) index: GlobSet<Target>,
-}
-
-/// Which requests a rule is for.
-pub struct Scope {
-    pub paths: Vec<Glob>,
-    /// `None` is all.
-    pub methods: Option<Vec<Method>>,
-    pub preset: Option<&'static str>,
-}
-
-pub struct DecryptRule {
-    pub scope: Scope,
-    pub fields: Vec<JsonPath>,
-    pub mode: Mode,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Enforce,
-    /// Plaintext passes too, and is counted.
-    Optional,
-}
-
-pub struct InjectRule {
-    pub scope: Scope,
-    pub into: Vec<JsonPath>,
-    /// Members and their values, of which an object needs any one. Empty is always.
-    pub when: Vec<(String, Vec<Value>)>,
-}
+use crate::{
+    body::path::JsonPath,
+    rules::{DecryptRule, Glob, InjectRule, Mode, Rules, Scope},
+};
 
 impl Rules {
     /// A proxy without a decrypt rule would protect nothing.
@@ -63,31 +26,23 @@ impl Rules {
     }
 
     pub(super) fn read(root: &Table) -> Self {
-        let mut rules = Self { decrypt: Vec::new(), inject: Vec::new(), page: Vec::new(), index: GlobSet::new() };
-        rules.add(root, None);
+        let (mut decrypt, mut inject, mut page) = (Vec::new(), Vec::new(), Vec::new());
+        let mut add = |table: &Table, preset: Option<&Preset>| {
+            decrypt.extend(table.tables("decrypt").iter().filter_map(|rule| DecryptRule::read(rule, preset)));
+            inject.extend(table.tables("inject").iter().filter_map(|rule| InjectRule::read(rule, preset)));
+            page.extend(table.tables("page").iter().filter_map(|rule| Scope::read(rule, None, preset)));
+        };
+        add(root, None);
         for preset in root.names_or_tables("presets", Preset::named, Preset::read) {
-            if let Err(problems) = preset.with_table(|table| rules.add(table, Some(&preset))) {
+            if let Err(problems) = preset.with_table(|table| add(table, Some(&preset))) {
                 root.problem("presets", format!("cannot be loaded: {problems}"));
             }
         }
-        rules.build_index();
-        rules
-    }
-
-    fn add(&mut self, table: &Table, preset: Option<&Preset>) {
-        self.decrypt.extend(table.tables("decrypt").iter().filter_map(|rule| DecryptRule::read(rule, preset)));
-        self.inject.extend(table.tables("inject").iter().filter_map(|rule| InjectRule::read(rule, preset)));
-        self.page.extend(table.tables("page").iter().filter_map(|rule| Scope::read(rule, None, preset)));
+        Self::new(decrypt, inject, page)
     }
 }
 
 impl Scope {
-    /// In any case, since some backends take `post` for `POST`.
-    pub fn covers(&self, method: &Method) -> bool {
-        let is_listed = |listed: &Method| listed.as_str().eq_ignore_ascii_case(method.as_str());
-        self.methods.as_ref().is_none_or(|methods| methods.iter().any(is_listed))
-    }
-
     fn read(rule: &Table, methods: Option<Vec<Method>>, preset: Option<&Preset>) -> Option<Self> {
         rule.require("path", "give a path such as \"/login\", or a list of them");
         let prefix = preset.and_then(|preset| preset.prefix.as_ref());
@@ -103,24 +58,9 @@ impl DecryptRule {
         rule.require("fields", "list the fields that hold passwords, such as [\"password\"]");
         let fields = rule.some("fields", |field| JsonPath::field(&values::text(field)?));
         // What a preset marks optional is used by programs that cannot seal, so its `mode` never tightens that.
-        let modes = [Mode::read(rule), preset.and_then(|preset| preset.mode)];
+        let modes = [read_mode(rule), preset.and_then(|preset| preset.mode)];
         let mode = if modes.contains(&Some(Mode::Optional)) { Mode::Optional } else { Mode::Enforce };
-        Some(Self { scope: scope?, fields: fields?, mode })
-    }
-}
-
-impl Mode {
-    pub(super) fn read(table: &Table) -> Option<Self> {
-        table.choice("mode", &[("enforce", Self::Enforce), ("optional", Self::Optional)])
-    }
-}
-
-impl fmt::Display for Mode {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Enforce => "enforce",
-            Self::Optional => "optional",
-        })
+        Some(Self { scope: scope?, fields: fields?, headers: Vec::new(), headers_on_any_method: false, mode })
     }
 }
 

@@ -1,10 +1,8 @@
 use http::Method;
 use proptest::{prelude::*, sample::Index};
 
-use super::{
-    Mode, Policy, Settings, Sources,
-    glob::{Glob, GlobSet},
-};
+use super::{Policy, Settings, Sources};
+use crate::rules::{Glob, GlobSet, Mode};
 
 impl Policy {
     /// For the tests of other modules too.

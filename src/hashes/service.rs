@@ -13,7 +13,6 @@ use http::{
 use hyper::body::Incoming;
 use prometheus::{HistogramVec, IntCounterVec};
 use serde_json::{Value, json};
-use tracing::{info, warn};
 
 use super::{
     Vault,
@@ -23,10 +22,7 @@ use super::{
 };
 use crate::{
     config::HashSettings,
-    telemetry::{
-        log::{Throttle, request_id},
-        metrics::Family,
-    },
+    telemetry::{log::Throttle, metrics::Family, refused::Refused},
 };
 
 /// A backend's own call has none of these. They keep the service closed if a proxy or a browser is led to it.
@@ -115,18 +111,11 @@ impl Service {
     }
 
     fn refuse(&self, refusal: &Refusal) -> Response<Bytes> {
-        let (id, (status, code)) = (request_id(), refusal.status_and_code());
+        let (status, code) = refusal.status_and_code();
+        let refused = Refused::new(status, code);
         let throttle = if status.is_server_error() { &self.own_faults } else { &self.callers_faults };
-        if let Some(skipped) = throttle.admit() {
-            let (cause, skipped) = (refusal.cause(), Some(skipped).filter(|&skipped| skipped > 0));
-            if status.is_server_error() {
-                warn!(id, code, cause, skipped, "the hash service refused a request");
-            } else {
-                info!(id, code, cause, skipped, "the hash service refused a request");
-            }
-        }
-        let error = json!({"id": id, "status": status.as_u16(), "code": code, "detail": refusal.to_string()});
-        let mut response = json_response(&json!({"errors": [error]}));
+        refused.log(throttle, "the hash service refused a request", &refusal.cause(), None);
+        let mut response = json_response(&refused.document(&refusal.to_string()));
         *response.status_mut() = status;
         response.headers_mut().extend(match refusal {
             Refusal::Busy | Refusal::KeyUnavailable(_) => Some((RETRY_AFTER, HeaderValue::from(1))),

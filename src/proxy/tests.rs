@@ -9,11 +9,13 @@ use proptest::{prelude::*, sample::Index};
 use tokio::io::{AsyncRead, AsyncReadExt};
 
 use super::{
-    Body, Refusal,
-    buffer::{Account, Buffered, Unbuffered},
-    coding::Codings,
-    inspect::may_name_a_password,
-    survey::Survey,
+    message::{
+        body::Body,
+        buffer::{Account, Buffered, Unbuffered},
+        coding::Codings,
+    },
+    refusal::Refusal,
+    request::{audit::may_name_a_password, fields::Survey},
 };
 use crate::{
     body::{Format, MediaType},
@@ -104,8 +106,8 @@ proptest! {
     fn no_spelling_of_a_name_gets_plaintext_past_a_rule(spellings: [u8; 8], syntax in 0..3u8) {
         let (policy, (format, body)) = (Policy::of(LOGIN), body_in_clear(spellings, syntax));
         let route = policy.rules.route(&Method::POST, "/login");
-        let mut survey = Survey::new(&route, &policy.audit);
-        survey.body(&format, &body).unwrap();
+        let mut survey = Survey::new(&route);
+        survey.body(&format, &body, &mut |_, _| {}).unwrap();
         prop_assert!(matches!(survey.verdict(), Err(Refusal::Required)));
     }
 

@@ -32,20 +32,29 @@ use super::{
     Drain,
     activity::Activity,
     handler::{Handler, Session},
+    observer::{Observer, TunnelObserver},
     socket::{Socket, Stream, linger},
 };
-use crate::proxy::{Gathering, MOST_HEADERS, Peer, Worker};
+use crate::proxy::{Connection, Gathering, MOST_HEADERS, Worker};
 
 pub async fn serve(
     stream: net::TcpStream,
     address: IpAddr,
     tls: Option<Arc<ServerConfig>>,
     worker: Rc<Worker>,
+    observer: Option<Arc<dyn Observer>>,
     drain: &Drain,
 ) -> io::Result<()> {
     let activity = Activity::new(&worker.proxy.snapshot().policy.limits);
-    let peer = Peer::new(address, tls.is_some(), &worker.proxy);
-    let session = Rc::new(Session { worker, peer, activity, version: Version::HTTP_11.into() });
+    let connection = Connection::new(address, tls.is_some(), &worker.proxy);
+    let session = Rc::new(Session {
+        worker,
+        connection,
+        observer,
+        tunnel_observer: None.into(),
+        activity,
+        version: Version::HTTP_11.into(),
+    });
 
     let tcp = TcpStream::from_std(stream)?;
     tcp.set_nodelay(true)?;
@@ -89,8 +98,10 @@ impl Session {
         let was_answering = self.activity.is_answering();
         let http1::Parts { io, read_buf, .. } = connection.into_parts();
         let mut socket = io.into_inner();
-        match (outcome, self.peer.tunnel.take()) {
-            (Some(Ok(())), Some(backend)) => return Box::pin(tunnel(socket.stream, read_buf, backend)).await,
+        match (outcome, self.connection.backend.tunnel.take()) {
+            (Some(Ok(())), Some(backend)) => {
+                return Box::pin(tunnel(socket.stream, read_buf, backend, self.tunnel_observer.take())).await;
+            }
             // The body broke off. To an HTTP/1.0 client an orderly close would mean that it is complete.
             (Some(Err(error)), _) if error.is_user() && self.version.get() == Version::HTTP_10 => socket.abort(),
             (Some(_), _) => Box::pin(linger(&mut socket.stream)).await,
@@ -167,8 +178,17 @@ impl Session {
 const LAST_WORDS: Duration = Duration::from_secs(1);
 
 /// Joins the two ends of a WebSocket. `early` is what the client sent right after its request.
-async fn tunnel(mut client: Stream, early: Bytes, backend: OnUpgrade) -> io::Result<()> {
-    let mut backend = TokioIo::new(backend.await.map_err(io::Error::other)?);
+async fn tunnel(
+    mut client: Stream,
+    early: Bytes,
+    backend: OnUpgrade,
+    observer: Option<TunnelObserver>,
+) -> io::Result<()> {
+    let backend = TokioIo::new(backend.await.map_err(io::Error::other)?);
+    let mut backend = match observer {
+        Some(observer) => Either::Left(observer.watch(backend)),
+        None => Either::Right(backend),
+    };
     backend.write_all(&early).await?;
     copy_bidirectional(&mut client, &mut backend).await.map(drop)
 }

@@ -5,6 +5,7 @@ use std::{
     convert::Infallible,
     pin::Pin,
     rc::Rc,
+    sync::Arc,
     task::{Context, Poll, ready},
 };
 
@@ -15,13 +16,19 @@ use hyper::{
     service::Service,
 };
 
-use super::activity::{Activity, UnderWay};
-use crate::proxy::{Body, BodyError, Peer, Worker};
+use super::{
+    activity::{Activity, UnderWay},
+    observer::{self, Observer, TunnelObserver},
+};
+use crate::proxy::{Body, BodyError, Connection, Worker};
 
 /// What the requests of one connection share.
 pub struct Session {
     pub worker: Rc<Worker>,
-    pub peer: Peer,
+    pub connection: Connection,
+    pub observer: Option<Arc<dyn Observer>>,
+    /// Watches the WebSocket that the latest response agreed to.
+    pub tunnel_observer: Cell<Option<TunnelObserver>>,
     pub activity: Rc<Activity>,
     /// Of the latest request.
     pub version: Cell<Version>,
@@ -47,7 +54,15 @@ impl Service<Request<Incoming>> for Handler {
         session.version.set(request.version());
         let mut request = request.map(Body::from);
         Box::pin(async move {
-            let mut response = session.worker.handle(&session.peer, &mut request).await;
+            let mut response = match &session.observer {
+                None => session.worker.handle(&session.connection, &mut request, None).await,
+                Some(observer) => {
+                    let observed = observer::handle(&**observer, &session.worker, &session.connection, &mut request);
+                    let (response, tunnel_observer) = Box::pin(observed).await;
+                    session.tunnel_observer.set(tunnel_observer);
+                    response
+                }
+            };
             let is_last = session.activity.is_draining() && session.version.get() < Version::HTTP_2;
             if is_last && response.status() != StatusCode::SWITCHING_PROTOCOLS {
                 response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));

@@ -25,6 +25,7 @@ use super::{
     service::{self, Listener},
 };
 use crate::{
+    backoff::Backoff,
     config::{AwsSettings, HashSettings, LocalAddress},
     hashes::{Service, Vault},
     telemetry::metrics::Metrics,
@@ -65,12 +66,11 @@ pub async fn start(
 }
 
 async fn test_until_it_passes(vault: Arc<Vault>, missing: watch::Sender<Option<String>>) {
-    let mut pause = Duration::from_millis(250);
+    let mut backoff = Backoff::new(Duration::from_millis(250), Duration::from_secs(4));
     while let Err(cause) = vault.self_test().await {
         error!(%cause, "the hash key failed its self-test; not ready");
         missing.send_replace(Some(cause.to_string()));
-        tokio::time::sleep(pause).await;
-        pause = Duration::from_secs(4).min(pause * 2);
+        tokio::time::sleep(backoff.next_pause()).await;
     }
     missing.send_replace(None);
 }

@@ -10,7 +10,9 @@ mod connection;
 mod drain;
 mod handler;
 mod hashes;
+mod keys;
 mod listener;
+pub mod observer;
 pub mod process;
 mod reload;
 pub mod service;
@@ -22,6 +24,7 @@ use std::{net::SocketAddr, sync::Arc, time::Duration};
 use admin::Admin;
 pub use drain::Drain;
 use drain::Drainer;
+pub use observer::Observer;
 use reload::Reloader;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tracing::{info, warn};
@@ -29,8 +32,6 @@ use workers::Workers;
 
 use crate::{
     config::{AwsSettings, ProxySettings, Settings, Sources},
-    keys::Keyring,
-    nonces,
     proxy::{Proxy, upstream::Connector},
     telemetry::metrics::Metrics,
 };
@@ -49,7 +50,11 @@ pub struct Server {
 
 impl Server {
     /// `sources` are where a reload reads the settings again. The error is for the operator.
-    pub async fn start(settings: Settings, sources: Sources) -> Result<Self, String> {
+    pub async fn start(
+        settings: Settings,
+        sources: Sources,
+        observer: Option<Arc<dyn Observer>>,
+    ) -> Result<Self, String> {
         // Before anything answers a probe, so that no signal meets its default action.
         let signals = Signals::listen().map_err(|error| format!("cannot handle signals: {error}"))?;
         process::raise_file_limit();
@@ -60,7 +65,7 @@ impl Server {
 
         let (proxy, address) = match settings.proxy {
             Some(proxy) => {
-                Some(start_proxy(proxy, &settings.aws, &metrics, &mut admin, drainer.drain()).await?).unzip()
+                Some(start_proxy(proxy, &settings.aws, &metrics, &mut admin, drainer.drain(), observer).await?).unzip()
             }
             None => {
                 info!("running no proxy, since upstream.url is not set");
@@ -114,17 +119,13 @@ async fn start_proxy(
     metrics: &Arc<Metrics>,
     admin: &mut Admin,
     drain: Drain,
+    observer: Option<Arc<dyn Observer>>,
 ) -> Result<(Arc<Proxy>, SocketAddr), String> {
     let listener = listener::bind("server.listen", settings.server.listen)?;
     let address = listener::address(&listener)?;
 
-    let keys = Arc::new(Keyring::new(&settings, aws, Arc::clone(metrics)).await.map_err(|error| error.to_string())?);
-    tokio::spawn(Arc::clone(&keys).keep_fresh());
-    let probed = Arc::clone(&keys);
-    admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));
-
+    let (keys, store) = keys::start(&settings, aws, metrics, admin).await?;
     let ProxySettings { server, upstream, key, nonces, policy } = settings;
-    let store = nonces::store(&nonces, metrics);
     let scheme = if server.tls.is_some() { "https" } else { "http" };
     let url = format!("{scheme}://{address}");
     info!(address = url, %upstream, key = %key.source, nonces = %nonces.store, "listening");
@@ -133,7 +134,7 @@ async fn start_proxy(
     certificates::renew_upstream(&connector);
     let tls = server.tls.map(certificates::renew_server).transpose()?;
     let proxy = Arc::new(Proxy::new(policy, connector, keys, store, Arc::clone(metrics)));
-    let workers = Workers::start(server.workers, &proxy, tls, metrics);
+    let workers = Workers::start(server.workers, &proxy, tls, observer, metrics);
     let workers = workers.map_err(|error| format!("cannot start the workers: {error}"))?;
     tokio::spawn(workers.accept(listener, drain));
     Ok((proxy, address))

@@ -22,7 +22,7 @@ use tokio::{
     time::timeout,
 };
 
-use super::{Drain, certificates::ServerTls, connection, listener, socket::linger};
+use super::{Drain, certificates::ServerTls, connection, listener, observer::Observer, socket::linger};
 use crate::{
     proxy::{Proxy, Worker},
     telemetry::metrics::Metrics,
@@ -58,9 +58,17 @@ struct Seat {
 }
 
 impl Workers {
-    pub fn start(count: usize, proxy: &Arc<Proxy>, tls: Option<ServerTls>, metrics: &Metrics) -> io::Result<Self> {
+    pub fn start(
+        count: usize,
+        proxy: &Arc<Proxy>,
+        tls: Option<ServerTls>,
+        observer: Option<Arc<dyn Observer>>,
+        metrics: &Metrics,
+    ) -> io::Result<Self> {
         Ok(Self {
-            inboxes: (0..count).map(|_| spawn_worker(Arc::clone(proxy), tls.clone())).collect::<io::Result<_>>()?,
+            inboxes: (0..count)
+                .map(|_| spawn_worker(Arc::clone(proxy), tls.clone(), observer.clone()))
+                .collect::<io::Result<_>>()?,
             proxy: Arc::clone(proxy),
             is_tls: tls.is_some(),
             open: metrics.connections.clone(),
@@ -108,15 +116,16 @@ impl Workers {
 }
 
 /// The thread lives as long as the process, since its runtime may drive connections to KMS or Redis that others use.
-fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>) -> io::Result<Inbox> {
+fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>, observer: Option<Arc<dyn Observer>>) -> io::Result<Inbox> {
     let (connections, mut inbox) = mpsc::unbounded_channel();
     let serve = async move || {
         let worker = Rc::new(Worker::new(proxy));
         while let Some(Accepted { stream, peer, drain, seat }) = inbox.recv().await {
             let (worker, tls) = (Rc::clone(&worker), tls.as_ref().map(|tls| tls.load_full()));
+            let observer = observer.clone();
             tokio::task::spawn_local(async move {
                 // A failure here is the client's, and concerns its connection alone.
-                let _ = connection::serve(stream, peer, tls, worker, &drain).await;
+                let _ = connection::serve(stream, peer, tls, worker, observer, &drain).await;
                 drop(seat);
             });
         }

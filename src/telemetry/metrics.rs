@@ -1,5 +1,7 @@
 //! What Prometheus scrapes. `docs/metrics.md` explains each metric and its labels.
 
+use std::time::Instant;
+
 use prometheus::{
     HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, Result, TextEncoder,
     core::Collector,
@@ -69,6 +71,19 @@ impl Family {
     fn add<C: Collector + Clone + 'static>(&self, metric: C) -> Result<C> {
         self.0.register(Box::new(metric.clone())).map(|()| metric)
     }
+}
+
+/// Runs `call`, and records how long it took in a histogram with the labels `operation` and `outcome`.
+pub async fn timed<T>(
+    durations: &HistogramVec,
+    operation: &str,
+    call: impl Future<Output = T>,
+    outcome_of: impl FnOnce(&T) -> &'static str,
+) -> T {
+    let start = Instant::now();
+    let result = call.await;
+    durations.with_label_values(&[operation, outcome_of(&result)]).observe(start.elapsed().as_secs_f64());
+    result
 }
 
 const OPERATION: &[&str] = &["operation", "outcome"];

@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::document::Entry;
-use crate::body::Malformed;
+use crate::{body::Malformed, text};
 
 pub fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
     u32::try_from(source.len()).map_err(|_| Malformed::Json)?;
-    let mut cursor = Cursor { source, at: if source.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 } };
+    let mut cursor = Cursor { source, at: text::start_of_utf8(source) };
     let mut entries: Vec<Entry> = Vec::with_capacity((source.len() / 8).min(1024));
     // The index and the closing bracket of each container that we are in.
     let mut open = SmallVec::<[(u32, u8); 16]>::new();

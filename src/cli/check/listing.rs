@@ -1,6 +1,9 @@
 //! The settings that matter most, and the rules in force as a table.
 
-use crate::config::{ProxySettings, Rules, Scope, Settings};
+use crate::{
+    config::{ProxySettings, Settings},
+    rules::{Rules, Scope},
+};
 
 pub fn describe(settings: &Settings) -> String {
     let proxy = settings.proxy.as_ref().map_or("No proxy runs, since upstream.url is not set.".to_owned(), proxy);

@@ -1,13 +1,12 @@
 mod connect;
 mod listing;
-mod openapi;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::{Failure, SettingsArguments, say};
-use crate::config::Settings;
+use crate::{config::Settings, coverage::openapi};
 
 /// Validate the settings, and list the rules in force
 #[derive(Args)]

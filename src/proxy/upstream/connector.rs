@@ -16,7 +16,7 @@ use tokio_rustls::TlsConnector;
 
 use crate::{
     config::{Address, Endpoint},
-    proxy::{Body, Gathering},
+    proxy::message::{body::Body, gather::Gathering, headers::MOST_HEADERS},
     tls::Identity,
 };
 
@@ -64,7 +64,7 @@ impl Connector {
             .allow_obsolete_multiline_headers_in_responses(true)
             // The most that a response's head may take, and that is buffered in each direction.
             .max_buf_size(256 << 10)
-            .max_headers(crate::proxy::MOST_HEADERS)
+            .max_headers(MOST_HEADERS)
             .handshake(TokioIo::new(stream.map_err(|error| failed(&error))?))
             .await
             .map_err(|error| failed(&error))?;

@@ -22,7 +22,10 @@ use tokio::{
 
 use crate::{
     body::Malformed,
-    proxy::{Body, Refusal, body::BodyError},
+    proxy::{
+        message::body::{Body, BodyError},
+        refusal::Refusal,
+    },
 };
 
 /// How an upload is getting on.

@@ -1,0 +1,3 @@
+//! Finding the passwords that no rule covers.
+
+pub mod openapi;

@@ -1,0 +1,26 @@
+//! Starts the keyring and the nonce store, and holds readiness back until a key works.
+
+use std::sync::Arc;
+
+use super::admin::Admin;
+use crate::{
+    config::{AwsSettings, ProxySettings},
+    keys::Keyring,
+    nonces::{self, NonceStore},
+    telemetry::metrics::Metrics,
+};
+
+/// The error is for the operator.
+pub async fn start(
+    settings: &ProxySettings,
+    aws: &AwsSettings,
+    metrics: &Arc<Metrics>,
+    admin: &mut Admin,
+) -> Result<(Arc<Keyring>, Arc<dyn NonceStore>), String> {
+    let store = nonces::store(&settings.nonces, metrics).into();
+    let keys = Arc::new(Keyring::new(settings, aws, Arc::clone(metrics)).await.map_err(|error| error.to_string())?);
+    tokio::spawn(Arc::clone(&keys).keep_fresh());
+    let probed = Arc::clone(&keys);
+    admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));
+    Ok((keys, store))
+}
