@@ -11,6 +11,8 @@ FROM debian:bookworm-slim
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /sealgate /usr/local/bin/sealgate
 COPY LICENSE /usr/share/doc/sealgate/LICENSE
+# Large uploads wait here. As a volume it stays writable under --read-only.
+VOLUME /tmp
 # A number, so that Kubernetes can verify runAsNonRoot.
 USER 65532:65532
 EXPOSE 4280 4281

@@ -77,10 +77,14 @@ spec:
             runAsGroup: 65532
           volumeMounts:
             - { name: sealgate-settings, mountPath: /etc/sealgate, readOnly: true }
+            - { name: sealgate-uploads, mountPath: /tmp }
             - { name: backend-ca, mountPath: /etc/backend-ca, readOnly: true }
       volumes:
         - name: sealgate-settings
           configMap: { name: sealgate }
+        # Large uploads wait here. Keep it a little above limits.upload_space, which is 1 GiB by default.
+        - name: sealgate-uploads
+          emptyDir: { sizeLimit: 1088Mi }
         - name: backend-ca
           configMap:
             name: login-ca

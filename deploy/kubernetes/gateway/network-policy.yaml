@@ -29,23 +29,21 @@ spec:
               app.kubernetes.io/name: login
       ports:
         - { port: 8443 }
-    - to:
-        - namespaceSelector:
-            matchLabels:
-              kubernetes.io/metadata.name: kube-system
-      ports:
+    # The next two rules name no peers, because only such a rule matches pods, nodes and outside addresses on every
+    # network plugin. Cilium matches neither a pod nor a node with an ipBlock. Narrow them to fit your cluster.
+    # DNS runs in kube-system on some clusters, and on each node on others, such as EKS Auto Mode.
+    - ports:
         - { port: 53, protocol: UDP }
         - { port: 53, protocol: TCP }
-    # KMS and STS, Redis, and its sentinels. Narrow the range to your VPC endpoints and your Redis.
-    - to:
-        - ipBlock: { cidr: 0.0.0.0/0 }
-      ports:
+    # These are KMS and STS, Redis, and its sentinels.
+    - ports:
         - { port: 443 }
         - { port: 6379 }
         - { port: 26379 }
-    # The EKS Pod Identity agent.
+    # This is the EKS Pod Identity agent. It runs on the node, so with Cilium add ../cilium too.
     - to:
         - ipBlock: { cidr: 169.254.170.23/32 }
+        - ipBlock: { cidr: "fd00:ec2::23/128" }
       ports:
         - { port: 80 }
 ---

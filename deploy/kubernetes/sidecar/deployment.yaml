@@ -78,6 +78,7 @@ spec:
             runAsGroup: 65532
           volumeMounts:
             - { name: sealgate-settings, mountPath: /etc/sealgate, readOnly: true }
+            - { name: sealgate-uploads, mountPath: /tmp }
       containers:
         - name: backend
           image: login-backend:1.0.0
@@ -109,5 +110,8 @@ spec:
       volumes:
         - name: sealgate-settings
           configMap: { name: sealgate }
+        # Large uploads wait here. Keep it a little above limits.upload_space, which is 1 GiB by default.
+        - name: sealgate-uploads
+          emptyDir: { sizeLimit: 1088Mi }
         - name: backend-tmp
           emptyDir: { sizeLimit: 256Mi }

@@ -1,5 +1,10 @@
 //! All that is in `deploy/`.
 
+mod chart;
+mod chart_values;
 mod manifests;
 mod monitoring;
+mod network;
+mod objects;
 mod packaging;
+mod pod;

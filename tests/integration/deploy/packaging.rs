@@ -31,6 +31,16 @@ fn systemd_accepts_the_unit_and_finds_it_hardened() {
     analyze(&["security", "--offline=true", "--threshold=20"]).exits(0);
 }
 
+/// ProtectSystem=strict leaves a unit only the folders that it asks for, and --read-only leaves an image its volumes.
+#[test]
+fn the_unit_and_the_image_have_a_place_for_uploads() {
+    let (unit, image) = (read("deploy/systemd/sealgate.service"), read("deploy/Dockerfile"));
+    for line in ["Environment=TMPDIR=/var/tmp", "PrivateTmp=yes"] {
+        assert!(unit.lines().any(|found| found == line), "{line}");
+    }
+    assert!(image.lines().any(|line| line == "VOLUME /tmp") && !image.contains("TMPDIR"));
+}
+
 #[test]
 fn the_units_commands_run() {
     let backend = Backend::start();

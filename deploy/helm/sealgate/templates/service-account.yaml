@@ -1,0 +1,8 @@
+{{- if .Values.serviceAccount.create -}}
+{{- $annotations := deepCopy .Values.serviceAccount.annotations -}}
+{{- with .Values.serviceAccount.roleArn }}{{ $_ := set $annotations "eks.amazonaws.com/role-arn" . }}{{ end -}}
+apiVersion: v1
+kind: ServiceAccount
+{{ include "sealgate.metadata" (dict "root" . "name" (include "sealgate.serviceAccountName" .) "annotations" $annotations) }}
+automountServiceAccountToken: false
+{{- end }}
