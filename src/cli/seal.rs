@@ -1,5 +1,5 @@
 use std::{
-    io::{self, IsTerminal, Read},
+    io::{self, IsTerminal, Read, Write},
     path::PathBuf,
     time::Duration,
 };
@@ -14,18 +14,19 @@ use zeroize::Zeroizing;
 use super::{Failure, say};
 use crate::{
     config::Endpoint,
-    protocol::{self, Challenge, Password, decode_base64},
+    protocol::{self, Challenge, Kem, Password, Place, decode_base64},
     proxy::{Body, upstream::Connector},
 };
 
 /// Seal a password for a running sealgate, and print the envelope
 ///
 /// The password comes from standard input, less one line end, or from a hidden prompt on a terminal. The envelope
-/// works once, and needs no cookie.
+/// works once, and needs no cookie. It is sealed for a one-time key too, if the server offers one.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  sealgate seal https://login.example.com
+  sealgate seal https://login.example.com --for 'POST /login password'
+  curl -u \"alice:$(sealgate seal http://127.0.0.1:4280)\" http://127.0.0.1:4280/login
   curl http://127.0.0.1:4280/login -d username=alice \\
     --data-urlencode \"password=$(sealgate seal http://127.0.0.1:4280)\"")]
 pub struct Arguments {
@@ -34,6 +35,9 @@ pub struct Arguments {
     /// Seal only for this key: the base64 SHA-256 of its DER SubjectPublicKeyInfo; may be repeated
     #[arg(long = "pin", value_name = "DIGEST", value_parser = pin)]
     pins: Vec<[u8; 32]>,
+    /// Let the envelope open only in this place: a method, a path, and the name of a field or header
+    #[arg(long = "for", value_name = "'METHOD PATH NAME'", value_parser = place)]
+    place: Option<String>,
     /// The server's server.prefix
     #[arg(long, value_name = "PATH", default_value = "/_sealgate")]
     prefix: String,
@@ -63,7 +67,19 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
     if !arguments.pins.is_empty() && !pin(offered).is_ok_and(|digest| arguments.pins.contains(&digest)) {
         return Err(format!("the challenge names a key that is not pinned, {offered}; nothing was sealed").into());
     }
-    say(protocol::seal(&challenge, &password).map_err(|error| error.to_string())?.to_json())
+    if arguments.place.is_some() && challenge.one_time_key.is_none() {
+        let _ = writeln!(io::stderr(), "warning: --for has no effect, since the server offers no one-time key");
+    }
+    let envelope = protocol::seal_for(&challenge, &password, arguments.place.as_deref());
+    say(envelope.map_err(|_| "the challenge's keys cannot be sealed for".to_owned())?.to_json())
+}
+
+fn place(text: &str) -> Result<String, &'static str> {
+    match Place::parse(text) {
+        Some(place) if place.path.contains('?') => Err("give the path without its query"),
+        Some(_) => Ok(text.to_owned()),
+        None => Err("give a method, a path and a name in one argument, such as 'POST /login password'"),
+    }
 }
 
 fn pin(text: &str) -> Result<[u8; 32], &'static str> {
@@ -95,7 +111,9 @@ async fn fetch_challenge(endpoint: Endpoint, path: &str) -> Result<Challenge, St
     let url = format!("{endpoint}{path}");
     let failed = |cause: &dyn std::fmt::Display| format!("cannot get a challenge from {url}: {cause}");
     let connector = Connector::new(endpoint)?;
-    let request = Request::get(path).header(HOST, &connector.authority).body(Body::default());
+    // A server that knows no one-time keys ignores the query.
+    let target = format!("{path}?kem={}", Kem::ALL.map(Kem::name).join(","));
+    let request = Request::get(target).header(HOST, &connector.authority).body(Body::default());
     let response = connector.connect().await?.send_request(request.map_err(|error| failed(&error))?).await;
     let (head, body) = response.map_err(|error| failed(&error))?.into_parts();
     let body = Limited::new(body, MOST_BYTES).collect().await.map(|body| body.to_bytes()).unwrap_or_default();

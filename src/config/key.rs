@@ -4,7 +4,7 @@ use std::{fmt, path::PathBuf, time::Duration};
 
 use url::Url;
 
-use super::{Endpoint, reader::Table, values};
+use super::{nonces::Store, reader::Table, upstream::Endpoint, values};
 use crate::{pem, protocol::Algorithm, text};
 
 pub struct KeySettings {
@@ -12,6 +12,18 @@ pub struct KeySettings {
     pub algorithm: Algorithm,
     /// How often the provider is asked for the key to issue with: `key.refresh`, or `key.rotate` if it is ephemeral.
     pub interval: Duration,
+    /// The default depends on the nonce store, so [`Self::one_time`] reads this.
+    one_time: Option<OneTime>,
+}
+
+/// The values of `key.one_time`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OneTime {
+    /// No one-time key is issued, but those of other replicas open.
+    Off,
+    Offer,
+    /// One-time keys are offered, and an envelope without one is refused.
+    Require,
 }
 
 pub enum KeySource {
@@ -55,11 +67,22 @@ impl KeySettings {
         // A moved alias is seen within a minute, for one cheap call per replica.
         let refresh = key.parse("refresh", values::duration).unwrap_or(Duration::from_secs(60));
         let rotate = key.parse("rotate", values::duration).unwrap_or(Duration::from_secs(3600));
+        let choices = [("off", OneTime::Off), ("offer", OneTime::Offer), ("require", OneTime::Require)];
+        let one_time = key.choice("one_time", &choices);
         let source = KeySource::read(key)?;
         Some(Self {
             interval: if matches!(source, KeySource::Ephemeral) { rotate } else { refresh },
             source,
             algorithm,
+            one_time,
+        })
+    }
+
+    pub fn one_time(&self, store: &Store) -> OneTime {
+        self.one_time.unwrap_or(match store {
+            Store::Memory => OneTime::Offer,
+            // A replica of an older release may share the store, and cannot open such envelopes.
+            Store::Redis(_) => OneTime::Off,
         })
     }
 }

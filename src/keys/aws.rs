@@ -29,7 +29,7 @@ pub async fn client(settings: &AwsSettings, key_id: &str) -> Client {
     if let Some(region) = settings.region.as_deref().or(region_of_arn) {
         loader = loader.region(Region::new(region.to_owned()));
     }
-    let mut config = aws_sdk_kms::config::Builder::from(&loader.load().await).retry_classifier(PassingFaults);
+    let mut config = aws_sdk_kms::config::Builder::from(&loader.load().await).retry_classifier(TransientKmsErrors);
     // Here and not on the loader, which would send the credential chain's STS calls to it too.
     if let Some(endpoint) = &settings.endpoint {
         config = config.endpoint_url(endpoint);
@@ -85,9 +85,9 @@ fn transport_fix<E: Error + 'static>(error: &SdkError<E>) -> &'static str {
 
 /// Retries the faults that KMS documents as passing by their names. The SDK would go by the HTTP status alone.
 #[derive(Debug)]
-struct PassingFaults;
+struct TransientKmsErrors;
 
-impl ClassifyRetry for PassingFaults {
+impl ClassifyRetry for TransientKmsErrors {
     fn classify_retry(&self, context: &InterceptorContext) -> RetryAction {
         let error = context.output_or_error().and_then(Result::err).and_then(|error| error.as_operation_error());
         let code = error.and_then(|error| {

@@ -4,8 +4,8 @@ use async_trait::async_trait;
 use aws_lc_rs::rsa::KeySize;
 
 use super::{
-    IssuingKey, KeyError, KeyProvider,
-    local::{LocalKeys, aside},
+    local::{LocalKeys, run_blocking},
+    provider::{IssuingKey, KeyError, KeyProvider},
 };
 use crate::protocol::{AesKey, KeyRef, PrivateKey};
 
@@ -15,11 +15,13 @@ pub struct Ephemeral(pub LocalKeys);
 impl KeyProvider for Ephemeral {
     /// Each call rotates.
     async fn load(&self) -> Result<IssuingKey, KeyError> {
-        let key = aside(|| PrivateKey::generate(KeySize::Rsa2048).map_err(|_| "cannot generate an RSA key".to_owned()));
+        let key = run_blocking(|| {
+            PrivateKey::generate(KeySize::Rsa2048).map_err(|_| "cannot generate an RSA key".to_owned())
+        });
         self.0.replace(vec![key.await?])
     }
 
-    async fn unwrap(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
-        self.0.unwrap(self.0.find(key).ok_or(KeyError::UnknownKey)?, key.algorithm, wrapped).await
+    async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+        self.0.unwrap_key(self.0.find(key).ok_or(KeyError::UnknownKey)?, key.algorithm, wrapped).await
     }
 }

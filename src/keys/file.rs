@@ -6,8 +6,8 @@ use async_trait::async_trait;
 use tokio::sync::Mutex;
 
 use super::{
-    IssuingKey, KeyError, KeyProvider,
-    local::{LocalKeys, aside, is_named},
+    local::{LocalKeys, is_named, run_blocking},
+    provider::{IssuingKey, KeyError, KeyProvider},
 };
 use crate::{
     pem,
@@ -28,7 +28,7 @@ impl KeyFiles {
 
     async fn read(&self) -> Result<Vec<PrivateKey>, KeyError> {
         let paths = Arc::clone(&self.paths);
-        aside(move || paths.iter().map(|path| pem::rsa_key(path)).collect()).await
+        run_blocking(move || paths.iter().map(|path| pem::rsa_key(path)).collect()).await
     }
 
     /// Another replica may have refreshed before us, and issued with a key that is in our files too by now.
@@ -49,11 +49,11 @@ impl KeyProvider for KeyFiles {
         Ok(issuing)
     }
 
-    async fn unwrap(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+    async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
         let private = match self.keys.find(key) {
             Some(private) => private,
             None => self.find_on_disk(key).await?,
         };
-        self.keys.unwrap(private, key.algorithm, wrapped).await
+        self.keys.unwrap_key(private, key.algorithm, wrapped).await
     }
 }

@@ -1,21 +1,24 @@
 //! Keeps the key that challenges name: loaded, self-tested, and up to date.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use arc_swap::ArcSwapOption;
 use tracing::{error, info};
 
-use super::{IssuingKey, KeyError, KeyProvider};
+use super::{
+    one_time::OneTimeKeys,
+    provider::{IssuingKey, KeyError, KeyProvider, outcome},
+    providers,
+};
 use crate::{
+    backoff::Backoff,
     config::{AwsSettings, ProxySettings},
     protocol::{self, AesKey, Challenge, KeyRef, Nonce, Password},
-    telemetry::metrics::Metrics,
+    telemetry::metrics::{Metrics, timed},
 };
 
 pub struct Keyring {
+    pub one_time: OneTimeKeys,
     provider: Box<dyn KeyProvider>,
     issuing: ArcSwapOption<IssuingKey>,
     last_failure: ArcSwapOption<KeyError>,
@@ -28,7 +31,12 @@ impl Keyring {
         // A series that appears only with the first error has no increase for an alert to see.
         metrics.key_operations.with_label_values(&["decrypt", "error"]);
         Ok(Self {
-            provider: super::provider(settings, aws).await?,
+            one_time: OneTimeKeys::new(
+                settings.key.one_time(&settings.nonces.store),
+                settings.server.workers,
+                &metrics,
+            )?,
+            provider: providers::from_settings(settings, aws).await?,
             issuing: ArcSwapOption::empty(),
             last_failure: ArcSwapOption::empty(),
             interval: settings.key.interval,
@@ -36,7 +44,7 @@ impl Keyring {
         })
     }
 
-    /// An error until the first key has passed its self-test, and never after that.
+    /// This is an error until the first key has passed its self-test, and never after that.
     pub fn issuing(&self) -> Result<Arc<IssuingKey>, KeyError> {
         self.issuing.load_full().ok_or_else(|| match self.last_failure.load_full() {
             Some(failure) => KeyError::clone(&failure),
@@ -44,13 +52,13 @@ impl Keyring {
         })
     }
 
-    pub async fn unwrap(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
-        self.time("decrypt", self.provider.unwrap(key, wrapped)).await
+    pub async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+        timed(&self.metrics.key_operations, "decrypt", self.provider.unwrap_key(key, wrapped), outcome).await
     }
 
     /// Asks the provider for its key. A new one issues only after it has opened an envelope.
     pub async fn refresh(&self) -> Result<Arc<IssuingKey>, KeyError> {
-        let key = Arc::new(self.time("load", self.provider.load()).await?);
+        let key = Arc::new(timed(&self.metrics.key_operations, "load", self.provider.load(), outcome).await?);
         if let Some(current) = self.issuing.load_full().filter(|current| current.reference == key.reference) {
             return Ok(current);
         }
@@ -64,13 +72,11 @@ impl Keyring {
 
     /// Refreshes for ever. A failure leaves the old key in use, and is tried again sooner.
     pub async fn keep_fresh(self: Arc<Self>) {
-        const FIRST_RETRY: Duration = Duration::from_millis(250);
-        const LAST_RETRY: Duration = Duration::from_secs(8);
-        let mut retry = FIRST_RETRY;
+        let mut backoff = Backoff::new(Duration::from_millis(500), self.interval.min(Duration::from_secs(8)));
         loop {
             let pause = match self.refresh().await {
                 Ok(_) => {
-                    retry = FIRST_RETRY;
+                    backoff.reset();
                     self.interval
                 }
                 Err(cause) => {
@@ -78,8 +84,7 @@ impl Keyring {
                     let state = if self.issuing.load().is_some() { "the old key stays in use" } else { "not ready" };
                     error!(%cause, "cannot load the key; {state}");
                     self.last_failure.store(Some(Arc::new(cause)));
-                    retry = LAST_RETRY.min(retry * 2);
-                    retry.min(self.interval)
+                    backoff.next_pause()
                 }
             };
             tokio::time::sleep(pause).await;
@@ -93,25 +98,13 @@ impl Keyring {
             let fix = "check that the key decrypts with key.algorithm, and that its two halves belong together";
             KeyError::Unavailable(format!("the self-test could not open its own envelope with {algorithm}; {fix}"))
         };
-        let challenge =
-            Challenge { key: key.public.clone(), algorithm, nonce: Nonce::generate().map_err(|_| failed())? };
+        let nonce = Nonce::generate().map_err(|_| failed())?;
+        let challenge = Challenge { key: key.public.clone(), algorithm, nonce, one_time_key: None };
         let envelope = protocol::seal(&challenge, &Password::new("self-test".to_owned())).map_err(|_| failed())?;
-        match self.unwrap(&key.reference, &envelope.wrapped_key).await {
+        match self.unwrap_key(&key.reference, &envelope.wrapped_key).await {
             Ok(aes) => protocol::open(&envelope, &aes, &challenge.nonce).map(drop).map_err(|_| failed()),
             Err(KeyError::BadCiphertext) => Err(failed()),
             Err(other) => Err(other),
         }
-    }
-
-    async fn time<T>(&self, operation: &str, call: impl Future<Output = Result<T, KeyError>>) -> Result<T, KeyError> {
-        let start = Instant::now();
-        let result = call.await;
-        let outcome = match &result {
-            Ok(_) => "ok",
-            Err(KeyError::BadCiphertext) => "rejected",
-            Err(KeyError::UnknownKey | KeyError::Unavailable(_)) => "error",
-        };
-        self.metrics.key_operations.with_label_values(&[operation, outcome]).observe(start.elapsed().as_secs_f64());
-        result
     }
 }

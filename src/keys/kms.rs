@@ -4,7 +4,10 @@ use async_trait::async_trait;
 use aws_sdk_kms::{Client, primitives::Blob, types::KeyUsageType};
 use zeroize::Zeroizing;
 
-use super::{IssuingKey, KeyError, KeyProvider, aws};
+use super::{
+    aws,
+    provider::{IssuingKey, KeyError, KeyProvider},
+};
 use crate::protocol::{AesKey, Algorithm, KeyRef, PublicKey};
 
 pub struct Kms {
@@ -47,7 +50,7 @@ impl KeyProvider for Kms {
     }
 
     /// By the ARN that the nonce was issued with: the alias may have moved since.
-    async fn unwrap(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+    async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
         let call = self.client.decrypt().key_id(&key.name).encryption_algorithm(key.algorithm.name().into());
         let answer =
             call.ciphertext_blob(Blob::new(wrapped)).send().await.map_err(|error| match aws::code(&error) {

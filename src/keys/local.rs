@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use super::{IssuingKey, KeyError};
+use super::provider::{IssuingKey, KeyError};
 use crate::{
     offload::Pool,
     protocol::{AesKey, Algorithm, KeyRef, PrivateKey},
@@ -37,7 +37,7 @@ const HANDOVER: Duration = Duration::from_secs(10);
 
 impl LocalKeys {
     pub fn new(algorithm: Algorithm, threads: usize, nonce_ttl: Duration) -> Result<Self, KeyError> {
-        let pool = Pool::batching("rsa", threads, QUEUE, BATCH).map_err(super::no_thread)?;
+        let pool = Pool::batching("rsa", threads, QUEUE, BATCH).map_err(KeyError::no_thread)?;
         Ok(Self { held: Mutex::default(), pool, algorithm, nonce_ttl })
     }
 
@@ -66,9 +66,14 @@ impl LocalKeys {
         keys.find(|key| is_named(key, &wanted.name))
     }
 
-    pub async fn unwrap(&self, key: Arc<PrivateKey>, algorithm: Algorithm, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+    pub async fn unwrap_key(
+        &self,
+        key: Arc<PrivateKey>,
+        algorithm: Algorithm,
+        wrapped: &[u8],
+    ) -> Result<AesKey, KeyError> {
         let wrapped = wrapped.to_vec();
-        self.pool.run(move || key.unwrap(&wrapped, algorithm)).await?.map_err(|_| KeyError::BadCiphertext)
+        self.pool.run(move || key.unwrap_key(&wrapped, algorithm)).await?.map_err(|_| KeyError::BadCiphertext)
     }
 
     fn held(&self) -> MutexGuard<'_, Held> {
@@ -81,7 +86,7 @@ pub fn is_named(key: &PrivateKey, fingerprint: &str) -> bool {
 }
 
 /// Runs rare, slow work on a thread of its own, so that no login queues behind it.
-pub async fn aside<T: Send + 'static>(
+pub async fn run_blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, String> + Send + 'static,
 ) -> Result<T, KeyError> {
     let done = tokio::task::spawn_blocking(work).await;

@@ -1,4 +1,4 @@
-//! Every store against the model in this module's header, on seeded sequences of operations.
+//! Every store against the model in the header of `store.rs`, on seeded sequences of operations.
 
 use std::{
     collections::HashMap,
@@ -15,10 +15,14 @@ use proptest::{
 };
 use tokio::runtime::{Builder, Runtime};
 
-use super::{CookieId, MemoryStore, NonceStore, PER_COOKIE, redis::RedisStore};
+use super::{
+    memory::MemoryStore,
+    redis::RedisStore,
+    store::{CookieId, NonceKeys, NonceStore, PER_COOKIE},
+};
 use crate::{
-    config::Redis,
-    protocol::{Algorithm, KeyRef, Nonce},
+    config::nonces::{Failover, Redis},
+    protocol::{Algorithm, Kem, KeyRef, Nonce, OneTimePrivateKey},
 };
 
 const LONG: Duration = Duration::from_secs(600);
@@ -36,11 +40,14 @@ fn redis_follows_the_model() {
     let mut command = Command::new("redis-server");
     command.args(["--bind", "127.0.0.1", "--port", &port, "--save", ""]).stdout(Stdio::null());
     let _server = Server(command.spawn().unwrap());
-    let settings = Redis { url: format!("redis://127.0.0.1:{port}").parse().unwrap(), ca: None, identity: None };
-    let (runtime, store) = (runtime(), RedisStore::new(&settings, LONG, LONG));
-    // The store paces its attempts to connect.
-    assert!((0..600).any(|_| runtime.block_on(store.open_for(CookieId::of(b""))).is_ok()), "Redis did not start");
-    check(&runtime, &store);
+    for failover in [Failover::Checked, Failover::Unchecked] {
+        let url = format!("redis://127.0.0.1:{port}").parse().unwrap();
+        let settings = Redis { url, ca: None, identity: None, failover };
+        let (runtime, store) = (runtime(), RedisStore::new(&settings, LONG, LONG));
+        // The store paces its attempts to connect.
+        assert!((0..600).any(|_| runtime.block_on(store.open_for(CookieId::of(b""))).is_ok()), "Redis did not start");
+        check(&runtime, &store);
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -81,14 +88,17 @@ async fn follow(store: &dyn NonceStore, steps: &[Step]) -> Result<(), TestCaseEr
         match *step {
             Step::Issue { cookie } => {
                 let (number, key) = (model.issued, key(model.issued));
-                store.issue(&nonces[number], cookies[cookie], &key).await?;
+                let keys = NonceKeys { rsa: key.clone(), one_time: one_time_key(number) };
+                store.issue(&nonces[number], cookies[cookie], keys).await?;
                 model.issued += 1;
                 model.open.insert(number, key);
                 model.listed[cookie].insert(0, number);
                 model.listed[cookie].truncate(PER_COOKIE);
             }
             Step::Spend { nonce } => {
-                prop_assert_eq!(store.spend(&nonces[nonce]).await?, model.open.remove(&nonce));
+                let expected = model.open.remove(&nonce).map(|rsa| NonceKeys { rsa, one_time: one_time_key(nonce) });
+                let content = |keys: NonceKeys| (keys.rsa, keys.one_time.map(|key| (key.kem(), *key.expose())));
+                prop_assert_eq!(store.spend(&nonces[nonce]).await?.map(content), expected.map(content));
                 model.listed.iter_mut().for_each(|list| list.retain(|&listed| listed != nonce));
             }
         }
@@ -106,6 +116,11 @@ async fn follow(store: &dyn NonceStore, steps: &[Step]) -> Result<(), TestCaseEr
 fn key(number: usize) -> Arc<KeyRef> {
     let algorithm = [Algorithm::OaepSha256, Algorithm::OaepSha1][number % 2];
     Arc::new(KeyRef { name: format!("key number {number}"), algorithm, size: [256, 384, 512][number % 3] })
+}
+
+/// Every third nonce has none.
+fn one_time_key(number: usize) -> Option<OneTimePrivateKey> {
+    OneTimePrivateKey::from_slice(*Kem::ALL.get(number % 3)?, &[number as u8; 32])
 }
 
 fn runtime() -> Runtime {

@@ -3,10 +3,22 @@
 use aes_gcm::{AeadInOut, Aes256Gcm, KeyInit};
 use zeroize::Zeroizing;
 
-use super::{AesKey, Challenge, CryptoError, Envelope, Nonce, Password, random};
+use super::{
+    challenge::Challenge,
+    envelope::{Envelope, SecondSeal, TAG_SIZE},
+    error::CryptoError,
+    nonce::Nonce,
+    random::random,
+    secret::{AesKey, Password},
+};
 
-/// Seals a password as our own clients do: padded, and with the nonce named.
+/// Seals a password as our own clients do: padded, with the nonce named, and under the one-time key if there is one.
 pub fn seal(challenge: &Challenge, password: &Password) -> Result<Envelope, CryptoError> {
+    seal_for(challenge, password, None)
+}
+
+/// Seals for one place, such as `POST /login password`. Only a one-time key can bind an envelope to it.
+pub fn seal_for(challenge: &Challenge, password: &Password, place: Option<&str>) -> Result<Envelope, CryptoError> {
     let key = AesKey::generate()?;
     let iv: [u8; 12] = random()?;
     let text = password.expose().as_bytes();
@@ -18,10 +30,18 @@ pub fn seal(challenge: &Challenge, password: &Password) -> Result<Envelope, Cryp
     Aes256Gcm::new(key.expose().into())
         .encrypt_in_place(&iv.into(), challenge.nonce.text().as_bytes(), &mut *buffer)
         .map_err(|_| CryptoError)?;
+
+    let mut wrapped_key = challenge.key.wrap(&key, challenge.algorithm)?;
+    let mut second_seal = None;
+    if let Some(one_time_key) = &challenge.one_time_key {
+        wrapped_key = one_time_key.seal(&wrapped_key, &challenge.nonce, place)?;
+        second_seal = Some(SecondSeal { kem: Some(one_time_key.kem), place: place.map(str::to_owned) });
+    }
     Ok(Envelope {
         ciphertext: buffer.to_vec(),
         iv,
-        wrapped_key: challenge.key.wrap(&key, challenge.algorithm)?,
+        wrapped_key,
+        second_seal,
         nonce: Some(challenge.nonce),
         charset: None,
     })
@@ -39,8 +59,6 @@ pub fn open(envelope: &Envelope, key: &AesKey, nonce: &Nonce) -> Result<Password
     let text = str::from_utf8(&padded[..length]).map_err(|_| CryptoError)?;
     Ok(Password::new(text.to_owned()))
 }
-
-pub(super) const TAG_SIZE: usize = 16;
 
 /// UTF-8 never has this byte, so it needs no length to be stripped.
 const PADDING: u8 = 0xFF;

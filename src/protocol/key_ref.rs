@@ -1,4 +1,4 @@
-use super::{Algorithm, PublicKey};
+use super::{algorithm::Algorithm, public_key::PublicKey};
 
 /// Which key a nonce was issued with, in terms that another replica understands.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 use base64::prelude::{BASE64_URL_SAFE, Engine};
 use memchr::memmem;
 
-use super::{CryptoError, decode_base64, random};
+use super::{decode::decode_base64, error::CryptoError, random::random};
 
 /// What makes an envelope good for one request only. It does not print.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

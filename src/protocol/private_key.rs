@@ -4,7 +4,12 @@ use aws_lc_rs::{
 };
 use zeroize::Zeroizing;
 
-use super::{AesKey, Algorithm, CryptoError, PublicKey, public_key::UnsupportedKey};
+use super::{
+    algorithm::Algorithm,
+    error::CryptoError,
+    public_key::{PublicKey, UnsupportedKey},
+    secret::AesKey,
+};
 
 /// An RSA key in this process's memory. It does not print, and AWS-LC wipes it on drop.
 pub struct PrivateKey {
@@ -28,7 +33,7 @@ impl PrivateKey {
         &self.public
     }
 
-    pub fn unwrap(&self, wrapped: &[u8], algorithm: Algorithm) -> Result<AesKey, CryptoError> {
+    pub fn unwrap_key(&self, wrapped: &[u8], algorithm: Algorithm) -> Result<AesKey, CryptoError> {
         let mut buffer = Zeroizing::new(vec![0; self.key.min_output_size()]);
         AesKey::from_slice(self.key.decrypt(algorithm.oaep(), wrapped, &mut buffer, None)?).ok_or(CryptoError)
     }

@@ -7,7 +7,7 @@ use aws_lc_rs::{
 };
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{AesKey, Algorithm, CryptoError};
+use super::{algorithm::Algorithm, error::CryptoError, secret::AesKey};
 
 /// An RSA public key of 2048, 3072 or 4096 bits.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 use std::cell::RefCell;
 
-use super::CryptoError;
+use super::error::CryptoError;
 
 const BATCH: usize = 1024;
 

@@ -3,7 +3,7 @@
 use aws_lc_rs::constant_time::verify_slices_are_equal;
 use zeroize::Zeroizing;
 
-use super::CryptoError;
+use super::error::CryptoError;
 
 /// A password in clear.
 pub struct Password(Zeroizing<String>);

@@ -10,11 +10,11 @@ use super::*;
 static KEY: LazyLock<PrivateKey> = LazyLock::new(|| PrivateKey::generate(KeySize::Rsa2048).unwrap());
 
 fn sealed(password: &str, algorithm: Algorithm, nonce: Nonce) -> (Envelope, AesKey) {
-    let challenge = Challenge { key: KEY.public().clone(), algorithm, nonce };
+    let challenge = Challenge { key: KEY.public().clone(), algorithm, nonce, one_time_key: None };
     let json = seal(&challenge, &Password::new(password.to_owned())).unwrap().to_json();
     assert!(Envelope::is_meant(&json));
     let envelope = Envelope::parse(json.as_bytes()).unwrap();
-    let key = KEY.unwrap(&envelope.wrapped_key, algorithm).unwrap();
+    let key = KEY.unwrap_key(&envelope.wrapped_key, algorithm).unwrap();
     (envelope, key)
 }
 
@@ -92,4 +92,39 @@ fn a_password_that_only_resembles_json_is_plaintext() {
         assert!(!Envelope::is_meant(password), "{password}");
     }
     assert!(Envelope::is_meant(r#" {"\u006bey": 1}"#));
+}
+
+#[test]
+fn a_second_seal_opens_only_with_its_key_its_nonce_and_its_place() {
+    let (nonce, place, algorithm) = (Nonce::from_bytes([1; 32]), Some("POST /login pass word"), Algorithm::OaepSha256);
+    for kem in Kem::ALL {
+        let (private, public) = OneTimePrivateKey::generate(kem).unwrap();
+        let answer = Challenge::answer(&Challenge::json(KEY.public(), algorithm, &nonce), Some(&public));
+        let challenge = Challenge::parse(answer.as_bytes()).unwrap();
+        let json = seal_for(&challenge, &Password::new("password".to_owned()), place).unwrap().to_json();
+        let envelope = Envelope::parse(json.as_bytes()).unwrap();
+        let (sealed, second_seal) = (&envelope.wrapped_key, envelope.second_seal.clone().unwrap());
+        assert_eq!((second_seal.kem, second_seal.place.as_deref()), (Some(kem), place));
+
+        let stored = OneTimePrivateKey::from_slice(kem, private.expose()).unwrap();
+        let key = KEY.unwrap_key(&stored.open(sealed, &nonce, place).unwrap(), algorithm).unwrap();
+        assert_eq!(open(&envelope, &key, &nonce).unwrap().expose(), "password");
+
+        assert!(OneTimePrivateKey::generate(kem).unwrap().0.open(sealed, &nonce, place).is_err());
+        assert!(private.open(sealed, &Nonce::from_bytes([2; 32]), place).is_err());
+        assert!(private.open(sealed, &nonce, None).is_err());
+        for length in [0, 31, 32, 47, sealed.len() - 1] {
+            assert!(private.open(&sealed[..length], &nonce, place).is_err());
+        }
+        assert!(private.open(&vec![0; sealed.len()], &nonce, place).is_err());
+    }
+}
+
+#[test]
+fn without_a_kem_anything_may_stand_under_for() {
+    let json = sealed("password", Algorithm::OaepSha256, Nonce::from_bytes([1; 32])).0.to_json();
+    let with = |members: &str| Envelope::parse(json.replacen('{', &format!("{{{members},"), 1).as_bytes());
+    assert!(with(r#""for":1e999,"for":[]"#).unwrap().second_seal.is_none());
+    assert_eq!(with(r#""kem":"X25519","for":[]"#).err(), Some(EnvelopeError::NotText("for")));
+    assert_eq!(with(r#""kem":"X25519","for":"a","for":"b""#).err(), Some(EnvelopeError::NotJson));
 }

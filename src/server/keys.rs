@@ -6,7 +6,7 @@ use super::admin::Admin;
 use crate::{
     config::{AwsSettings, ProxySettings},
     keys::Keyring,
-    nonces::{self, NonceStore},
+    nonces::{NonceStore, Stores},
     telemetry::metrics::Metrics,
 };
 
@@ -17,10 +17,10 @@ pub async fn start(
     metrics: &Arc<Metrics>,
     admin: &mut Admin,
 ) -> Result<(Arc<Keyring>, Arc<dyn NonceStore>), String> {
-    let store = nonces::store(&settings.nonces, metrics).into();
+    let stores = Stores::new(&settings.nonces, metrics);
     let keys = Arc::new(Keyring::new(settings, aws, Arc::clone(metrics)).await.map_err(|error| error.to_string())?);
     tokio::spawn(Arc::clone(&keys).keep_fresh());
     let probed = Arc::clone(&keys);
     admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));
-    Ok((keys, store))
+    Ok((keys, stores.nonces))
 }

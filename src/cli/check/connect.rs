@@ -7,7 +7,7 @@ use crate::{
     config::{AwsSettings, HashSettings, ProxySettings, Settings},
     hashes::Vault,
     keys::Keyring,
-    nonces::{self, CookieId},
+    nonces::{CookieId, NonceKeys, Stores},
     protocol::{KeyRef, Nonce},
     proxy::upstream::Connector,
     telemetry::metrics::Metrics,
@@ -54,8 +54,8 @@ async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
     let nonce = Nonce::generate().map_err(|error| error.to_string())?;
     let key = Arc::new(KeyRef { name: "check".to_owned(), algorithm: proxy.key.algorithm, size: 256 });
     let round_trip = async {
-        let (store, cookie) = (nonces::store(&proxy.nonces, metrics), CookieId::of(nonce.as_bytes()));
-        store.issue(&nonce, cookie, &key).await?;
+        let (store, cookie) = (Stores::new(&proxy.nonces, metrics).nonces, CookieId::of(nonce.as_bytes()));
+        store.issue(&nonce, cookie, NonceKeys { rsa: key, one_time: None }).await?;
         store.open_for(cookie).await?;
         store.spend(&nonce).await
     };

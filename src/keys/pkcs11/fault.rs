@@ -1,6 +1,9 @@
 use cryptoki::error::{Error, RvError};
 
-use crate::keys::KeyError;
+use crate::keys::provider::KeyError;
+
+/// Each thread has a session while it works. They mostly wait for the device, so there are more of them than CPUs.
+pub const MOST_SESSIONS: usize = 8;
 
 /// Why work with a token failed.
 pub enum Fault {
@@ -21,7 +24,7 @@ impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         match error {
             Error::Pkcs11(RvError::SessionCount, _) => {
-                Self::setup(format!("the token has no session to spare; allow each replica {}", super::THREADS))
+                Self::setup(format!("the token has no session to spare; allow each replica {MOST_SESSIONS}"))
             }
             error => Self::Token(error),
         }

@@ -21,7 +21,7 @@ use zeroize::Zeroizing;
 
 use super::fault::Fault;
 use crate::{
-    keys::KeyError,
+    keys::provider::KeyError,
     protocol::{AesKey, Algorithm, PublicKey},
 };
 
@@ -61,7 +61,7 @@ impl Login {
         Ok(public)
     }
 
-    pub fn unwrap(&self, fingerprint: &str, algorithm: Algorithm, wrapped: &[u8]) -> Result<AesKey, Fault> {
+    pub fn unwrap_key(&self, fingerprint: &str, algorithm: Algorithm, wrapped: &[u8]) -> Result<AesKey, Fault> {
         let bad = || Fault::Final(KeyError::BadCiphertext);
         self.with_session(|session| {
             let key = self.key(session, fingerprint)?;
@@ -97,12 +97,22 @@ impl Login {
 
     fn with_session<T>(&self, work: impl FnOnce(&Session) -> Result<T, Fault>) -> Result<T, Fault> {
         let idle = lock(&self.idle).pop();
-        let session = idle.map_or_else(|| self.module.open_ro_session(self.slot), Ok)?;
+        let session = idle.map_or_else(|| open_session(&self.module, self.slot), Ok)?;
         let done = work(&session);
         // Even after a failure: closing the last session would log us out.
         lock(&self.idle).push(session);
         done
     }
+}
+
+/// A read-only session is all that we need, but some modules, such as CloudHSM's clients, give only read-write ones.
+/// They refuse under different codes, so any refusal is worth the second call.
+pub fn open_session(module: &Module, slot: Slot) -> Result<Session, Error> {
+    module.open_ro_session(slot).or_else(|read_only_error| match module.open_rw_session(slot) {
+        // Such a token would have given a read-only session, had nothing else been wrong.
+        Err(Error::Pkcs11(RvError::TokenWriteProtected, _)) => Err(read_only_error),
+        read_write => read_write,
+    })
 }
 
 fn find_keys(session: &Session, label: Option<&str>) -> Result<Vec<Key>, Fault> {

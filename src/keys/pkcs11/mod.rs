@@ -8,8 +8,12 @@ use std::{sync::Arc, time::Duration};
 
 use async_trait::async_trait;
 
-use self::{fault::Fault, login::Login, token::Token};
-use super::{IssuingKey, KeyError, KeyProvider};
+use self::{
+    fault::{Fault, MOST_SESSIONS},
+    login::Login,
+    token::Token,
+};
+use super::provider::{IssuingKey, KeyError, KeyProvider};
 use crate::{
     config::Pkcs11,
     offload::Pool,
@@ -23,8 +27,6 @@ pub struct Pkcs11Keys {
     pool: Pool,
 }
 
-/// Each has a session while it works. They mostly wait for the device, so there are more of them than CPUs.
-const THREADS: usize = 8;
 const QUEUE: usize = 1024;
 /// A module's call cannot be cancelled: past this the request is refused, and the thread stays with the call.
 const TIMEOUT: Duration = Duration::from_secs(5);
@@ -32,7 +34,7 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 impl Pkcs11Keys {
     /// Touches neither module nor token, so that an HSM that is away makes sealgate unready instead of ending it.
     pub fn new(settings: &Pkcs11, algorithm: Algorithm) -> Result<Self, KeyError> {
-        let pool = Pool::new("pkcs11", THREADS, QUEUE).map_err(super::no_thread)?;
+        let pool = Pool::new("pkcs11", MOST_SESSIONS, QUEUE).map_err(KeyError::no_thread)?;
         Ok(Self { token: Arc::new(Token::new(settings.clone())), label: settings.label.clone(), algorithm, pool })
     }
 
@@ -59,8 +61,8 @@ impl KeyProvider for Pkcs11Keys {
         Ok(IssuingKey::new(public.fingerprint(), &public, self.algorithm))
     }
 
-    async fn unwrap(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
+    async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
         let (fingerprint, algorithm, wrapped) = (key.name.clone(), key.algorithm, wrapped.to_vec());
-        self.run(move |login| login.unwrap(&fingerprint, algorithm, &wrapped)).await
+        self.run(move |login| login.unwrap_key(&fingerprint, algorithm, &wrapped)).await
     }
 }

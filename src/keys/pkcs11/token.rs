@@ -11,8 +11,11 @@ use cryptoki::{
 };
 use zeroize::Zeroizing;
 
-use super::{fault::Fault, login::Login};
-use crate::{config::Pkcs11, keys::KeyError, text};
+use super::{
+    fault::Fault,
+    login::{Login, open_session},
+};
+use crate::{config::Pkcs11, keys::provider::KeyError, text};
 
 pub struct Token {
     settings: Pkcs11,
@@ -62,7 +65,7 @@ impl Token {
         }
         let module = self.restart_module(&mut state)?;
         let slot = self.find_slot(&module)?;
-        let session = module.open_ro_session(slot)?;
+        let session = open_session(&module, slot)?;
         self.log_in(&session, &mut state)?;
         state.login = Some(Login::new(module, slot, session));
         state.generation += 1;

@@ -31,12 +31,13 @@ impl Connection {
     }
 }
 
-pub struct Connector {
+/// The servers that the settings name, and the way to a connection with them.
+pub struct RedisServers {
     settings: Redis,
     timeout: Duration,
 }
 
-impl Connector {
+impl RedisServers {
     pub fn new(settings: Redis, timeout: Duration) -> Self {
         Self { settings, timeout }
     }
@@ -65,7 +66,7 @@ impl Connector {
             }
             Topology::Cluster(seeds) => return self.cluster(seeds).await,
         };
-        // The link times whole operations. The library's own limit is half a second.
+        // `SharedConnection` times whole operations. The library's own limit is half a second.
         let config = AsyncConnectionConfig::new().set_connection_timeout(Some(self.timeout)).set_response_timeout(None);
         client.get_multiplexed_async_connection_with_config(&config).await.map(Connection::Single)
     }
@@ -104,7 +105,7 @@ impl Connector {
             .tcp_settings(no_delay())
             .connection_timeout(self.timeout)
             // For its own questions about slots. It must not run out first for ours: the library would repeat them
-            // on the same silent node, where the link starts afresh.
+            // on the same silent node, where `SharedConnection` starts afresh.
             .response_timeout(self.timeout * 2)
             // Enough to follow a slot that moves. By default the first wait alone is over a second.
             .retries(4)

@@ -13,7 +13,14 @@ pub const TIMED_OUT: &str = "it did not answer in time; check that it runs and i
 pub fn needs_new_connection(error: &RedisError) -> bool {
     error.is_io_error()
         || error.is_unrecoverable_error()
-        || matches!(error.code(), Some("READONLY" | "MASTERDOWN" | "NOREPLICAS" | "NOAUTH"))
+        || is_from_replica(error)
+        || matches!(error.code(), Some("NOREPLICAS" | "NOAUTH"))
+}
+
+/// Before Redis 7, a script's refused write comes as a plain `ERR` that quotes the real code.
+fn is_from_replica(error: &RedisError) -> bool {
+    matches!(error.code(), Some("READONLY" | "MASTERDOWN"))
+        || error.detail().is_some_and(|detail| detail.contains("-READONLY "))
 }
 
 /// The cause and the fix.
@@ -26,9 +33,10 @@ pub fn explain(error: &RedisError) -> String {
             NOT_ALLOWED
         }
         (_, Some("NOREPLID")) => {
-            "scripts get no replication id from INFO, so spent nonces could come back; allow the user +info"
+            "scripts get no replication id from INFO, so spent nonces could come back; allow the user +info, or set \
+             nonces.failover = \"unchecked\" if the service forbids INFO in scripts"
         }
-        (_, Some("READONLY" | "MASTERDOWN")) => "it is a replica; name the primary, or use redis+sentinel://",
+        _ if is_from_replica(error) => "it is a replica; name the primary, or use redis+sentinel://",
         (_, Some("MOVED" | "ASK")) => "it is a node of a cluster, or a shard has no primary; use redis+cluster://",
         (_, Some("CLUSTERDOWN")) => "the cluster is down; give each of its slots a primary",
         (_, Some("NOREPLICAS")) => "it has fewer replicas than its min-replicas-to-write",

@@ -1,6 +1,6 @@
 -- Each operation touches one key, KEYS[1], so that it runs on any slot of a cluster. ARGV[1] names it.
 local key, operation = KEYS[1], ARGV[1]
-local SPENT = ''
+local SPENT, UNCHECKED = '', 'unchecked'
 
 -- The client may send any operation twice, when it loses an answer. That must change nothing.
 if operation == 'index' then
@@ -13,20 +13,22 @@ end
 
 -- Redis draws a new replication id whenever it starts as a primary or becomes one: that is, whenever its data may
 -- have gone back in time. A replica shows its primary's id, so only a primary may answer.
-local info = redis.pcall('INFO', 'replication')
-local id = type(info) == 'string' and string.match(info, 'master_replid:(%x+)')
-if not id then
-  return redis.error_reply('NOREPLID no replication id')
-elseif not string.find(info, 'role:master', 1, true) then
-  return redis.error_reply('READONLY not a primary')
+local id = UNCHECKED
+if ARGV[2] ~= UNCHECKED then
+  local info = redis.pcall('INFO', 'replication')
+  id = type(info) == 'string' and string.match(info, 'master_replid:(%x+)')
+  if not id then
+    return redis.error_reply('NOREPLID no replication id')
+  elseif not string.find(info, 'role:master', 1, true) then
+    return redis.error_reply('READONLY not a primary')
+  end
 end
-local prefix = id .. ' '
 local stored = redis.call('GET', key)
 
 if operation == 'issue' then
-  local record, ttl = ARGV[2], ARGV[3]
+  local record, ttl = ARGV[3], ARGV[4]
   if stored ~= SPENT then
-    redis.call('SET', key, prefix .. record, 'PX', ttl)
+    redis.call('SET', key, id .. ' ' .. record, 'PX', ttl)
   end
   return false
 end
@@ -41,4 +43,6 @@ if operation == 'spend' then
   redis.call('DEL', key)
   redis.call('SET', key, SPENT, 'PX', ttl)
 end
-return string.sub(stored, 1, #prefix) == prefix and string.sub(stored, #prefix + 1)
+-- Ids are compared only if both sides have one, so that a fleet can change nonces.failover replica by replica.
+local issued_under, record = string.match(stored, '^(%S+) (.*)$')
+return (issued_under == id or issued_under == UNCHECKED or id == UNCHECKED) and record or false

@@ -7,12 +7,13 @@ use tracing::warn;
 use super::found::{Exposed, Sealed};
 use crate::{
     keys::{KeyError, Keyring},
-    nonces::{NonceStore, OpenNonce, StoreError},
-    protocol::{self, AesKey, Envelope, EnvelopeError, KeyRef, Nonce, Password},
+    nonces::{NonceKeys, NonceStore, OpenNonce, StoreError},
+    protocol::{self, AesKey, Envelope, EnvelopeError, KeyRef, Nonce, Password, Place},
     proxy::{
         client::{Client, Rates},
         refusal::Refusal,
     },
+    rules::request_path,
     telemetry::log::Throttle,
 };
 
@@ -30,29 +31,34 @@ impl Opener<'_> {
     pub async fn open(
         &self,
         sealed: &[Sealed],
-        _method: &Method,
-        _path: &str,
+        method: &Method,
+        path: &str,
         exposed: &mut Exposed,
     ) -> Result<Vec<Password>, Refusal> {
         let envelopes: &[&Envelope] = &sealed.iter().map(|sealed| &sealed.envelope).collect::<Vec<_>>();
         if envelopes.is_empty() {
             return Ok(Vec::new());
         }
-        match envelopes.iter().find_map(|envelope| envelope.nonce) {
-            // Spent first, so that copies of a request cost no call to the key service.
-            Some(nonce) => {
-                let key = self.nonces.spend(&nonce).await?;
-                exposed.named.retain(|named| *named != nonce);
-                let open = OpenNonce { nonce, key: key.ok_or(Refusal::NonceInvalid)? };
-                Ok(self.try_nonces(envelopes, &[open]).await?.1)
-            }
-            // Which nonce it is shows only when an envelope opens.
-            None => {
-                let (nonce, passwords) = self.try_nonces(envelopes, &self.nonces_of_cookie().await?).await?;
-                self.nonces.spend(&nonce).await?.ok_or(Refusal::NonceInvalid)?;
-                Ok(passwords)
-            }
+        if self.keys.one_time.are_required() && envelopes.iter().any(|envelope| envelope.second_seal.is_none()) {
+            return Err(Refusal::EnvelopeMalformed(EnvelopeError::KemRequired));
         }
+        let passwords = match envelopes.iter().find_map(|envelope| envelope.nonce) {
+            // The nonce is spent first, so that copies of a request cost no call to the key service.
+            Some(nonce) => {
+                let keys = self.nonces.spend(&nonce).await?;
+                exposed.named.retain(|named| *named != nonce);
+                let keys = keys.ok_or(Refusal::NonceInvalid)?;
+                if !sealed.iter().all(|sealed| is_in_its_place(sealed, method, path)) {
+                    return Err(Refusal::EnvelopeMisplaced);
+                }
+                self.open_under(nonce, keys, envelopes).await?
+            }
+            None => self.open_by_cookie(envelopes).await?,
+        };
+        for envelope in envelopes {
+            self.keys.one_time.count_opened(envelope);
+        }
+        Ok(passwords)
     }
 
     /// Spends what the envelopes of a refused request could open under, since someone may have recorded them.
@@ -72,6 +78,30 @@ impl Opener<'_> {
         }
     }
 
+    /// Opens envelopes under a nonce that has just been spent.
+    async fn open_under(
+        &self,
+        nonce: Nonce,
+        keys: NonceKeys,
+        envelopes: &[&Envelope],
+    ) -> Result<Vec<Password>, Refusal> {
+        let unsealed = self.keys.one_time.unseal(keys.one_time, nonce, envelopes).await;
+        let unsealed = unsealed.map_err(|_| Refusal::Overloaded("too many envelopes wait for their one-time keys"))?;
+        let wrapped_keys = unsealed.map_err(|_| Refusal::DecryptionFailed)?.into_iter().map(Envelope::at_full_size);
+        let wrapped_keys: Vec<_> = wrapped_keys.collect::<Result<_, _>>().map_err(Refusal::EnvelopeMalformed)?;
+        let (_, passwords) = self.try_nonces(envelopes, &wrapped_keys, &[OpenNonce { nonce, key: keys.rsa }]).await?;
+        Ok(passwords)
+    }
+
+    /// Which of the cookie's nonces the envelopes belong to shows only when they open. None has a second seal, since
+    /// that needs a named nonce.
+    async fn open_by_cookie(&self, envelopes: &[&Envelope]) -> Result<Vec<Password>, Refusal> {
+        let wrapped_keys: Vec<_> = envelopes.iter().map(|envelope| envelope.wrapped_key.clone()).collect();
+        let (nonce, passwords) = self.try_nonces(envelopes, &wrapped_keys, &self.nonces_of_cookie().await?).await?;
+        self.nonces.spend(&nonce).await?.ok_or(Refusal::NonceInvalid)?;
+        Ok(passwords)
+    }
+
     async fn nonces_of_cookie(&self) -> Result<Vec<OpenNonce>, StoreError> {
         match &self.client.cookie {
             Some(cookie) => self.nonces.open_for(cookie.id()).await,
@@ -80,12 +110,17 @@ impl Opener<'_> {
     }
 
     /// Unwraps once per key, however many nonces share it.
-    async fn try_nonces(&self, envelopes: &[&Envelope], open: &[OpenNonce]) -> Result<(Nonce, Vec<Password>), Refusal> {
-        let keys = fitting_keys(envelopes, open)?;
+    async fn try_nonces(
+        &self,
+        envelopes: &[&Envelope],
+        wrapped_keys: &[Vec<u8>],
+        open: &[OpenNonce],
+    ) -> Result<(Nonce, Vec<Password>), Refusal> {
+        let keys = fitting_keys(wrapped_keys, open)?;
         self.rates.admit_decrypts(self.client, envelopes.len())?;
         let mut refusal = Refusal::DecryptionFailed;
         for key in keys {
-            let unwraps = envelopes.iter().map(|envelope| self.keys.unwrap(key, &envelope.wrapped_key));
+            let unwraps = wrapped_keys.iter().map(|wrapped| self.keys.unwrap_key(key, wrapped));
             match join_all(unwraps).await.into_iter().collect::<Result<Vec<_>, _>>() {
                 Ok(aes_keys) => {
                     let mut nonces = open.iter().filter(|open| *open.key == *key).map(|open| open.nonce);
@@ -109,11 +144,29 @@ impl Opener<'_> {
     }
 }
 
-/// The distinct keys of the open nonces, newest first, for which the envelopes have the right size.
-fn fitting_keys<'o>(envelopes: &[&Envelope], open: &'o [OpenNonce]) -> Result<Vec<&'o KeyRef>, Refusal> {
+/// Whether the envelope names no place, or the one where it stands. Places are compared as rules are matched: in any
+/// ASCII case, and in every reading of the path.
+fn is_in_its_place(sealed: &Sealed, method: &Method, path: &str) -> bool {
+    let Some(text) = sealed.envelope.second_seal.as_ref().and_then(|seal| seal.place.as_deref()) else { return true };
+    let readings = |path| {
+        let mut readings = request_path::readings(path);
+        for segment in readings.iter_mut().flatten() {
+            segment.make_ascii_lowercase();
+        }
+        readings
+    };
+    Place::parse(text).is_some_and(|place| {
+        place.method.eq_ignore_ascii_case(method.as_str())
+            && place.name.eq_ignore_ascii_case(&sealed.name)
+            && (place.path == path || readings(place.path) == readings(path))
+    })
+}
+
+/// The distinct keys of the open nonces, newest first, for which the wrapped keys have the right size.
+fn fitting_keys<'o>(wrapped_keys: &[Vec<u8>], open: &'o [OpenNonce]) -> Result<Vec<&'o KeyRef>, Refusal> {
     let (mut keys, mut refusal) = (Vec::new(), Refusal::NonceInvalid);
     for key in open.iter().map(|open| &*open.key) {
-        match envelopes.iter().map(|envelope| envelope.wrapped_key.len()).find(|&size| size != key.size) {
+        match wrapped_keys.iter().map(Vec::len).find(|&size| size != key.size) {
             Some(size) => refusal = Refusal::EnvelopeMalformed(EnvelopeError::KeySize(size)),
             None if keys.contains(&key) => {}
             None => keys.push(key),

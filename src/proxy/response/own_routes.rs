@@ -8,7 +8,7 @@ use http::{
 use super::{challenge::Issuer, script};
 use crate::{
     browser::Script,
-    protocol::CHALLENGE_MEMBER,
+    protocol::{Challenge, Kem},
     proxy::{client::Cors, message::body::Body, refusal::Refusal},
 };
 
@@ -47,8 +47,8 @@ impl OwnRoute {
         }
         match self {
             Self::Challenge => {
-                let issued = issuer.issue("endpoint").await?;
-                let document = format!(r#"{{"{CHALLENGE_MEMBER}":{}}}"#, issued.json);
+                let issued = issuer.issue_with("endpoint", request.uri().query().and_then(wanted_kem)).await?;
+                let document = Challenge::answer(&issued.json, issued.one_time_key.as_ref());
                 let mut response = cors.own_response("application/json", document.into());
                 issued.set_cookie(response.headers_mut());
                 Ok(response)
@@ -56,6 +56,12 @@ impl OwnRoute {
             Self::Script => Ok(script::serve(request, script, cors)),
         }
     }
+}
+
+/// The first that we know of the KEMs that a query such as `kem=MLKEM768-X25519,X25519` names.
+fn wanted_kem(query: &str) -> Option<Kem> {
+    let mut lists = form_urlencoded::parse(query.as_bytes()).filter(|(name, _)| name == "kem");
+    lists.find_map(|(_, list)| list.split(',').find_map(|name| Kem::named(name.trim())))
 }
 
 /// The answer to a CORS preflight, or to a method that we do not serve.

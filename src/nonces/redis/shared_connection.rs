@@ -13,13 +13,13 @@ use redis::{ErrorKind, RedisResult};
 use tokio::time::{Instant, sleep_until, timeout_at};
 
 use super::{
-    connection::{Connection, Connector},
+    connection::{Connection, RedisServers},
     fault,
 };
-use crate::nonces::StoreError;
+use crate::nonces::store::StoreError;
 
-pub struct Link {
-    connector: Arc<Connector>,
+pub struct SharedConnection {
+    servers: Arc<RedisServers>,
     timeout: Duration,
     state: Mutex<State>,
 }
@@ -35,10 +35,10 @@ struct State {
     not_before: Instant,
 }
 
-impl Link {
-    pub fn new(connector: Connector, timeout: Duration) -> Self {
+impl SharedConnection {
+    pub fn new(servers: RedisServers, timeout: Duration) -> Self {
         let state = Mutex::new(State { current: None, not_before: Instant::now() });
-        Self { connector: Arc::new(connector), timeout, state }
+        Self { servers: Arc::new(servers), timeout, state }
     }
 
     /// Runs `operation` within the timeout. A connection shows that it is stale only when it is used, so `operation`
@@ -79,11 +79,11 @@ impl Link {
         if let Some(attempt) = &state.current {
             return attempt.clone();
         }
-        let (connector, start) = (self.connector.clone(), state.not_before.max(Instant::now()));
+        let (servers, start) = (self.servers.clone(), state.not_before.max(Instant::now()));
         state.not_before = start + PAUSE;
         let task = tokio::spawn(async move {
             sleep_until(start).await;
-            connector.connect().await
+            servers.connect().await
         });
         let attempt = task.map(|ended| ended.unwrap_or_else(|_| Err((ErrorKind::Io, "cancelled").into())));
         state.current.insert(Arc::new(attempt.boxed().shared())).clone()
@@ -99,6 +99,6 @@ impl Link {
     }
 
     fn error(&self, cause: &str) -> StoreError {
-        StoreError(format!("{}: {cause}", self.connector.url()))
+        StoreError(format!("{}: {cause}", self.servers.url()))
     }
 }

@@ -1,0 +1,24 @@
+//! Makes the provider that the settings name.
+
+use super::{
+    aws,
+    ephemeral::Ephemeral,
+    file::KeyFiles,
+    kms::Kms,
+    local::LocalKeys,
+    pkcs11::Pkcs11Keys,
+    provider::{KeyError, KeyProvider},
+};
+use crate::config::{AwsSettings, KeySource, ProxySettings};
+
+/// The provider has loaded no key yet.
+pub async fn from_settings(settings: &ProxySettings, aws: &AwsSettings) -> Result<Box<dyn KeyProvider>, KeyError> {
+    let algorithm = settings.key.algorithm;
+    let local = || LocalKeys::new(algorithm, settings.server.workers, settings.nonces.ttl);
+    Ok(match &settings.key.source {
+        KeySource::Ephemeral => Box::new(Ephemeral(local()?)),
+        KeySource::File { paths } => Box::new(KeyFiles::new(paths, local()?)),
+        KeySource::AwsKms { id } => Box::new(Kms::new(aws::client(aws, id).await, id, algorithm)),
+        KeySource::Pkcs11(token) => Box::new(Pkcs11Keys::new(token, algorithm)?),
+    })
+}
