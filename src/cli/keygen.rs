@@ -5,16 +5,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use aws_lc_rs::{
-    encoding::AsDer,
-    rsa::{KeySize, PrivateDecryptingKey},
-};
+use aws_lc_rs::rsa::KeySize;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use clap::{Args, ValueEnum};
 use zeroize::Zeroizing;
 
 use super::{Failure, say};
-use crate::protocol::{AesKey, PublicKey};
+use crate::protocol::{AesKey, PrivateKey, PublicKey};
 
 /// Write a new key, for a provider of the kind "file"
 ///
@@ -56,18 +53,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     say(format_args!("Wrote {}. Its pin is {}", arguments.file.display(), public.fingerprint()))
 }
 
-/// PKCS#8 in PEM.
+/// Returns a new key as PKCS#8 in PEM, and its public half.
 fn rsa_key(size: KeySize) -> Option<(Zeroizing<String>, PublicKey)> {
-    let key = PrivateDecryptingKey::generate(size).ok()?;
-    let der = key.as_der().ok()?;
-    let mut pem = Zeroizing::new(String::with_capacity(2 * der.as_ref().len()));
+    let der = PrivateKey::generate_der(size).ok()?;
+    let mut pem = Zeroizing::new(String::with_capacity(2 * der.len()));
     pem.push_str("-----BEGIN PRIVATE KEY-----\n");
-    for line in der.as_ref().chunks(48) {
+    for line in der.chunks(48) {
         BASE64_STANDARD.encode_string(line, &mut pem);
         pem.push('\n');
     }
     pem.push_str("-----END PRIVATE KEY-----\n");
-    Some((pem, PublicKey::new(key.public_key()).ok()?))
+    Some((pem, PrivateKey::from_der(&der).ok()?.public().clone()))
 }
 
 fn write_secret(path: &Path, secret: &[u8]) -> Result<(), String> {

@@ -10,7 +10,8 @@ use crate::{pem, protocol::Algorithm, text};
 pub struct KeySettings {
     pub source: KeySource,
     pub algorithm: Algorithm,
-    /// How often the provider is asked for the key to issue with: `key.refresh`, or `key.rotate` if it is ephemeral.
+    /// How often the provider is asked for the key to issue with: `key.rotate` if sealgate makes the key, and
+    /// otherwise `key.refresh`.
     pub interval: Duration,
     /// The default depends on the nonce store, so [`Self::one_time`] reads this.
     one_time: Option<OneTime>,
@@ -31,7 +32,11 @@ pub enum KeySource {
     AwsKms {
         id: String,
     },
-    /// The first issues, and all open.
+    /// RSA keys that sealgate makes, and that the symmetric KMS key `id` encrypts for the other replicas.
+    AwsKmsWrapped {
+        id: String,
+    },
+    /// The first key issues, and all of them open.
     File {
         paths: Vec<PathBuf>,
     },
@@ -57,6 +62,7 @@ pub struct AwsSettings {
 enum Provider {
     Ephemeral,
     AwsKms,
+    AwsKmsWrapped,
     File,
     Pkcs11,
 }
@@ -70,12 +76,7 @@ impl KeySettings {
         let choices = [("off", OneTime::Off), ("offer", OneTime::Offer), ("require", OneTime::Require)];
         let one_time = key.choice("one_time", &choices);
         let source = KeySource::read(key)?;
-        Some(Self {
-            interval: if matches!(source, KeySource::Ephemeral) { rotate } else { refresh },
-            source,
-            algorithm,
-            one_time,
-        })
+        Some(Self { interval: if source.is_made_here() { rotate } else { refresh }, source, algorithm, one_time })
     }
 
     pub fn one_time(&self, store: &Store) -> OneTime {
@@ -88,6 +89,11 @@ impl KeySettings {
 }
 
 impl KeySource {
+    /// Whether sealgate makes and replaces the key by itself.
+    fn is_made_here(&self) -> bool {
+        matches!(self, Self::Ephemeral | Self::AwsKmsWrapped { .. })
+    }
+
     fn read(key: &Table) -> Option<Self> {
         // Each provider, and the setting that names its key.
         let providers = [("aws-kms", "id"), ("file", "path"), ("pkcs11", "pkcs11")];
@@ -101,6 +107,7 @@ impl KeySource {
         let choices = [
             ("ephemeral", Provider::Ephemeral),
             ("aws-kms", Provider::AwsKms),
+            ("aws-kms-wrapped", Provider::AwsKmsWrapped),
             ("file", Provider::File),
             ("pkcs11", Provider::Pkcs11),
         ];
@@ -109,6 +116,10 @@ impl KeySource {
             Provider::AwsKms => {
                 key.require("id", "give the KMS key's alias, id or ARN, such as \"alias/login\"");
                 Some(Self::AwsKms { id: key.parse("id", values::text)? })
+            }
+            Provider::AwsKmsWrapped => {
+                key.require("id", "give a symmetric KMS key's alias, id or ARN, such as \"alias/login-wrap\"");
+                Some(Self::AwsKmsWrapped { id: key.parse("id", values::text)? })
             }
             Provider::File => {
                 key.require("path", "name an RSA key's file, which `sealgate keygen` can make");
@@ -142,6 +153,7 @@ impl fmt::Display for KeySource {
         match self {
             Self::Ephemeral => f.write_str("ephemeral"),
             Self::AwsKms { id } => write!(f, "aws-kms {id}"),
+            Self::AwsKmsWrapped { id } => write!(f, "aws-kms-wrapped {id}"),
             Self::File { paths } => {
                 f.write_str("file")?;
                 paths.iter().try_for_each(|path| write!(f, " {}", path.display()))

@@ -4,8 +4,9 @@ use async_trait::async_trait;
 use aws_lc_rs::rsa::KeySize;
 
 use super::{
-    local::{LocalKeys, run_blocking},
+    local::LocalKeys,
     provider::{IssuingKey, KeyError, KeyProvider},
+    rsa_pool::run_blocking,
 };
 use crate::protocol::{AesKey, KeyRef, PrivateKey};
 
@@ -22,6 +23,6 @@ impl KeyProvider for Ephemeral {
     }
 
     async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError> {
-        self.0.unwrap_key(self.0.find(key).ok_or(KeyError::UnknownKey)?, key.algorithm, wrapped).await
+        self.0.pool.unwrap_key(self.0.find(key).ok_or(KeyError::UnknownKey)?, key.algorithm, wrapped).await
     }
 }

@@ -6,8 +6,9 @@ use async_trait::async_trait;
 use tokio::sync::Mutex;
 
 use super::{
-    local::{LocalKeys, is_named, run_blocking},
+    local::{LocalKeys, is_named},
     provider::{IssuingKey, KeyError, KeyProvider},
+    rsa_pool::run_blocking,
 };
 use crate::{
     pem,
@@ -54,6 +55,6 @@ impl KeyProvider for KeyFiles {
             Some(private) => private,
             None => self.find_on_disk(key).await?,
         };
-        self.keys.unwrap_key(private, key.algorithm, wrapped).await
+        self.keys.pool.unwrap_key(private, key.algorithm, wrapped).await
     }
 }

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     backoff::Backoff,
     config::{AwsSettings, ProxySettings},
+    nonces::KeyStore,
     protocol::{self, AesKey, Challenge, KeyRef, Nonce, Password},
     telemetry::metrics::{Metrics, timed},
 };
@@ -27,7 +28,13 @@ pub struct Keyring {
 }
 
 impl Keyring {
-    pub async fn new(settings: &ProxySettings, aws: &AwsSettings, metrics: Arc<Metrics>) -> Result<Self, KeyError> {
+    /// `store` is where a wrapped key is shared. Without one, such a key stays in this process.
+    pub async fn new(
+        settings: &ProxySettings,
+        aws: &AwsSettings,
+        store: Option<Arc<dyn KeyStore>>,
+        metrics: Arc<Metrics>,
+    ) -> Result<Self, KeyError> {
         // A series that appears only with the first error has no increase for an alert to see.
         metrics.key_operations.with_label_values(&["decrypt", "error"]);
         Ok(Self {
@@ -36,7 +43,7 @@ impl Keyring {
                 settings.server.workers,
                 &metrics,
             )?,
-            provider: providers::from_settings(settings, aws).await?,
+            provider: providers::from_settings(settings, aws, store, &metrics).await?,
             issuing: ArcSwapOption::empty(),
             last_failure: ArcSwapOption::empty(),
             interval: settings.key.interval,
@@ -74,20 +81,19 @@ impl Keyring {
     pub async fn keep_fresh(self: Arc<Self>) {
         let mut backoff = Backoff::new(Duration::from_millis(500), self.interval.min(Duration::from_secs(8)));
         loop {
-            let pause = match self.refresh().await {
+            match self.refresh().await {
                 Ok(_) => {
                     backoff.reset();
-                    self.interval
+                    self.provider.until_next_load(self.interval).await;
                 }
                 Err(cause) => {
                     self.metrics.key_refresh_failures.inc();
                     let state = if self.issuing.load().is_some() { "the old key stays in use" } else { "not ready" };
                     error!(%cause, "cannot load the key; {state}");
                     self.last_failure.store(Some(Arc::new(cause)));
-                    backoff.next_pause()
+                    tokio::time::sleep(backoff.next_pause()).await;
                 }
-            };
-            tokio::time::sleep(pause).await;
+            }
         }
     }
 

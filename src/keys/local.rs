@@ -5,16 +5,15 @@ use std::{
     time::Duration,
 };
 
-use super::provider::{IssuingKey, KeyError};
-use crate::{
-    offload::Pool,
-    protocol::{AesKey, Algorithm, KeyRef, PrivateKey},
+use super::{
+    provider::{IssuingKey, KeyError},
+    rsa_pool::RsaPool,
 };
+use crate::protocol::{Algorithm, KeyRef, PrivateKey};
 
 pub struct LocalKeys {
     held: Mutex<Held>,
-    /// RSA takes as long as twenty requests do, so it runs beside the workers and not on them.
-    pool: Pool,
+    pub pool: RsaPool,
     algorithm: Algorithm,
     nonce_ttl: Duration,
 }
@@ -26,18 +25,12 @@ struct Held {
     retired: Vec<Weak<PrivateKey>>,
 }
 
-/// Under a second of work for one thread. Past it, a quick refusal serves clients better than a long wait.
-const QUEUE: usize = 2048;
-
-/// About ten operations. Only logins that queue for the key wait for it.
-const BATCH: Duration = Duration::from_millis(3);
-
 /// A replaced key goes on issuing until its successor has passed the self-test.
 const HANDOVER: Duration = Duration::from_secs(10);
 
 impl LocalKeys {
     pub fn new(algorithm: Algorithm, threads: usize, nonce_ttl: Duration) -> Result<Self, KeyError> {
-        let pool = Pool::batching("rsa", threads, QUEUE, BATCH).map_err(KeyError::no_thread)?;
+        let pool = RsaPool::new(threads)?;
         Ok(Self { held: Mutex::default(), pool, algorithm, nonce_ttl })
     }
 
@@ -66,16 +59,6 @@ impl LocalKeys {
         keys.find(|key| is_named(key, &wanted.name))
     }
 
-    pub async fn unwrap_key(
-        &self,
-        key: Arc<PrivateKey>,
-        algorithm: Algorithm,
-        wrapped: &[u8],
-    ) -> Result<AesKey, KeyError> {
-        let wrapped = wrapped.to_vec();
-        self.pool.run(move || key.unwrap_key(&wrapped, algorithm)).await?.map_err(|_| KeyError::BadCiphertext)
-    }
-
     fn held(&self) -> MutexGuard<'_, Held> {
         self.held.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -83,12 +66,4 @@ impl LocalKeys {
 
 pub fn is_named(key: &PrivateKey, fingerprint: &str) -> bool {
     key.public().fingerprint() == fingerprint
-}
-
-/// Runs rare, slow work on a thread of its own, so that no login queues behind it.
-pub async fn run_blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, String> + Send + 'static,
-) -> Result<T, KeyError> {
-    let done = tokio::task::spawn_blocking(work).await;
-    done.unwrap_or_else(|_| Err("the work on the key was cut short".to_owned())).map_err(KeyError::Unavailable)
 }

@@ -10,6 +10,8 @@ mod one_time;
 mod pkcs11;
 mod provider;
 mod providers;
+mod rsa_pool;
+mod wrapped;
 
 pub use keyring::Keyring;
 pub use provider::KeyError;

@@ -1,6 +1,6 @@
 //! What every provider of the RSA key does.
 
-use std::{io, sync::Arc};
+use std::{io, sync::Arc, time::Duration};
 
 use async_trait::async_trait;
 
@@ -13,6 +13,11 @@ use crate::{
 pub trait KeyProvider: Send + Sync {
     /// The key that challenges should name now. It is called at the start, and then at every refresh.
     async fn load(&self) -> Result<IssuingKey, KeyError>;
+
+    /// Returns when `load` should be called again, after it has succeeded.
+    async fn until_next_load(&self, interval: Duration) {
+        tokio::time::sleep(interval).await;
+    }
 
     /// `key` may be one that has since been replaced, or that only another replica has loaded.
     async fn unwrap_key(&self, key: &KeyRef, wrapped: &[u8]) -> Result<AesKey, KeyError>;
@@ -29,7 +34,8 @@ pub enum KeyError {
     #[error("the wrapped key does not decrypt")]
     BadCiphertext,
     #[error(
-        "a nonce was issued with a key that this replica lacks; give all replicas a new key before any issues with it"
+        "a nonce was issued with a key that this replica lacks; give all replicas the same [key] settings, and a new \
+         key before any issues with it"
     )]
     UnknownKey,
     /// The text is for the operator: the cause and the fix, and no secret.

@@ -1,5 +1,7 @@
 //! Makes the provider that the settings name.
 
+use std::sync::Arc;
+
 use super::{
     aws,
     ephemeral::Ephemeral,
@@ -8,17 +10,28 @@ use super::{
     local::LocalKeys,
     pkcs11::Pkcs11Keys,
     provider::{KeyError, KeyProvider},
+    wrapped::WrappedKeys,
 };
-use crate::config::{AwsSettings, KeySource, ProxySettings};
+use crate::{
+    config::{AwsSettings, KeySource, ProxySettings},
+    nonces::KeyStore,
+    telemetry::metrics::Metrics,
+};
 
 /// The provider has loaded no key yet.
-pub async fn from_settings(settings: &ProxySettings, aws: &AwsSettings) -> Result<Box<dyn KeyProvider>, KeyError> {
+pub async fn from_settings(
+    settings: &ProxySettings,
+    aws: &AwsSettings,
+    store: Option<Arc<dyn KeyStore>>,
+    metrics: &Metrics,
+) -> Result<Box<dyn KeyProvider>, KeyError> {
     let algorithm = settings.key.algorithm;
     let local = || LocalKeys::new(algorithm, settings.server.workers, settings.nonces.ttl);
     Ok(match &settings.key.source {
         KeySource::Ephemeral => Box::new(Ephemeral(local()?)),
         KeySource::File { paths } => Box::new(KeyFiles::new(paths, local()?)),
         KeySource::AwsKms { id } => Box::new(Kms::new(aws::client(aws, id).await, id, algorithm)),
+        KeySource::AwsKmsWrapped { id } => Box::new(WrappedKeys::new(id, settings, aws, store, metrics).await?),
         KeySource::Pkcs11(token) => Box::new(Pkcs11Keys::new(token, algorithm)?),
     })
 }

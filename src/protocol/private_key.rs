@@ -18,9 +18,14 @@ pub struct PrivateKey {
 }
 
 impl PrivateKey {
-    /// Takes up to seconds: keep it off the async threads.
+    /// This takes up to seconds, so keep it off the async threads.
     pub fn generate(size: KeySize) -> Result<Self, CryptoError> {
         Self::new(PrivateDecryptingKey::generate(size)?).map_err(|_| CryptoError)
+    }
+
+    /// Makes a key as PKCS#8, for a caller that has to store it. This too takes up to seconds.
+    pub fn generate_der(size: KeySize) -> Result<Zeroizing<Vec<u8>>, CryptoError> {
+        Ok(Zeroizing::new(PrivateDecryptingKey::generate(size)?.as_der()?.as_ref().to_vec()))
     }
 
     /// Reads PKCS#8 or PKCS#1.

@@ -18,7 +18,8 @@ pub async fn start(
     admin: &mut Admin,
 ) -> Result<(Arc<Keyring>, Arc<dyn NonceStore>), String> {
     let stores = Stores::new(&settings.nonces, metrics);
-    let keys = Arc::new(Keyring::new(settings, aws, Arc::clone(metrics)).await.map_err(|error| error.to_string())?);
+    let keys = Keyring::new(settings, aws, stores.keys, Arc::clone(metrics)).await;
+    let keys = Arc::new(keys.map_err(|error| error.to_string())?);
     tokio::spawn(Arc::clone(&keys).keep_fresh());
     let probed = Arc::clone(&keys);
     admin.wait_for(move || probed.issuing().err().map(|cause| format!("the key: {cause}")));

@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use crate::{
     cli::{Failure, say},
-    config::{AwsSettings, HashSettings, ProxySettings, Settings},
+    config::{AwsSettings, HashSettings, KeySource, ProxySettings, Settings},
     hashes::Vault,
     keys::Keyring,
     nonces::{CookieId, NonceKeys, Stores},
@@ -40,9 +40,14 @@ pub async fn probe(settings: &Settings) -> Result<(), Failure> {
 }
 
 async fn key(proxy: &ProxySettings, aws: &AwsSettings, metrics: &Arc<Metrics>) -> Outcome {
-    let self_test = async { Keyring::new(proxy, aws, Arc::clone(metrics)).await?.refresh().await };
+    // The keyring gets no store, so that a running fleet does not take up a key that was made only for this check.
+    let self_test = async { Keyring::new(proxy, aws, None, Arc::clone(metrics)).await?.refresh().await };
     let key = self_test.await.map_err(|error| error.to_string())?;
-    Ok(format!("sealed and opened with RSA {}, whose pin is {}", key.public.size() * 8, key.public.fingerprint()))
+    let opened = format!("sealed and opened with RSA {}", key.public.size() * 8);
+    Ok(match &proxy.key.source {
+        KeySource::AwsKmsWrapped { id } => format!("{opened}, which {id} encrypted and decrypted; it cannot be pinned"),
+        _ => format!("{opened}, whose pin is {}", key.public.fingerprint()),
+    })
 }
 
 async fn hash_key(hashes: &HashSettings, aws: &AwsSettings, metrics: &Metrics) -> Outcome {
@@ -54,7 +59,11 @@ async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
     let nonce = Nonce::generate().map_err(|error| error.to_string())?;
     let key = Arc::new(KeyRef { name: "check".to_owned(), algorithm: proxy.key.algorithm, size: 256 });
     let round_trip = async {
-        let (store, cookie) = (Stores::new(&proxy.nonces, metrics).nonces, CookieId::of(nonce.as_bytes()));
+        let Stores { nonces: store, keys } = Stores::new(&proxy.nonces, metrics);
+        if let (KeySource::AwsKmsWrapped { .. }, Some(keys)) = (&proxy.key.source, keys) {
+            keys.list().await?;
+        }
+        let cookie = CookieId::of(nonce.as_bytes());
         store.issue(&nonce, cookie, NonceKeys { rsa: key, one_time: None }).await?;
         store.open_for(cookie).await?;
         store.spend(&nonce).await
