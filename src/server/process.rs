@@ -1,8 +1,8 @@
 //! What the operating system is told about this process. Each is best effort: a sandbox may forbid it.
 
-use std::io::Write;
-
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+use crate::telemetry::log;
 
 /// Keeps passwords and keys in memory from being written anywhere when something goes wrong.
 pub fn keep_secrets() {
@@ -13,7 +13,11 @@ pub fn keep_secrets() {
     // A panic's message can quote the data that caused it.
     std::panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(ToString::to_string).unwrap_or_default();
-        let _ = writeln!(std::io::stderr(), "sealgate panicked at {place}; this is a bug, please report it");
+        log::print_line(format_args!("sealgate panicked at {place}; this is a bug, please report it"));
+        // The main thread's panic ends the process.
+        if std::thread::current().name() == Some("main") {
+            log::flush();
+        }
     }));
 }
 

@@ -1,5 +1,7 @@
 //! Structured logs, to standard error.
 
+mod queue;
+
 use std::{
     io::{self, IsTerminal},
     num::NonZeroU32,
@@ -7,6 +9,8 @@ use std::{
 };
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
+use queue::Queue;
+pub use queue::{count_dropped_lines, flush, print_line};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{Layer, filter::Targets, fmt, layer::SubscriberExt, util::SubscriberInitExt};
 
@@ -21,10 +25,10 @@ pub enum Format {
 }
 
 /// Starts logging. Only our own events are written, at every level: libraries log request bodies, headers and
-/// credentials at theirs.
+/// credentials at theirs. From here on, write to standard error only with [`print_line`], which keeps the order.
 pub fn start(format: Format, level: LevelFilter) {
     let terminal = io::stderr().is_terminal();
-    let layer = fmt::layer().with_writer(io::stderr).with_target(false).log_internal_errors(false);
+    let layer = fmt::layer().with_writer(Queue::start()).with_target(false).log_internal_errors(false);
     let layer = if format == Format::Text || (format == Format::Auto && terminal) {
         layer.with_ansi(terminal && std::env::var_os("NO_COLOR").is_none()).boxed()
     } else {
@@ -42,7 +46,7 @@ pub struct Throttle {
 }
 
 impl Throttle {
-    /// `None` if this line is to be skipped, and otherwise how many were since the last one.
+    /// Returns `None` if this line is to be skipped, and otherwise how many lines were skipped since the last one.
     pub fn admit(&self) -> Option<u64> {
         if self.limiter.check().is_ok() {
             return Some(self.skipped.swap(0, Ordering::Relaxed));
@@ -60,12 +64,12 @@ impl Default for Throttle {
     }
 }
 
-/// A client's text, cut to a length that suits a log line.
+/// Cuts a client's text to a length that suits a log line.
 pub fn excerpt(text: &str) -> &str {
     &text[..text.floor_char_boundary(200)]
 }
 
-/// What a refused caller is told, so that its report finds the log line.
+/// Makes the id that a refused caller is told, so that its report finds the log line.
 pub fn request_id() -> String {
     format!("{:016x}", u64::from_ne_bytes(random().unwrap_or_default()))
 }
