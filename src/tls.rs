@@ -34,7 +34,7 @@ impl Identity {
     }
 }
 
-/// For our listener, with HTTP/2 on offer.
+/// Makes the settings of our listener, with HTTP/2 on offer.
 pub fn server(identity: &Identity) -> Result<ServerConfig, String> {
     let certificate = Arc::new(SingleCertAndKey::from(identity.load()?));
     let builder = ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
@@ -43,7 +43,7 @@ pub fn server(identity: &Identity) -> Result<ServerConfig, String> {
     Ok(config)
 }
 
-/// For an HTTP/1.1 client that trusts `ca` alone, or else the system's roots.
+/// Makes the settings of an HTTP/1.1 client that trusts `ca` alone, or else the system's roots.
 pub fn client(ca: Option<&Path>, identity: Option<&Identity>) -> Result<ClientConfig, String> {
     let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(match ca {

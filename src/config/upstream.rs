@@ -1,11 +1,11 @@
 //! Where the backend is, and how the link to it is protected.
 
-use std::{fmt, net::IpAddr, path::PathBuf};
+use std::{fmt, net::IpAddr, path::PathBuf, time::Duration};
 
 use rustls::{ClientConfig, pki_types::ServerName};
 use url::{Host, Url};
 
-use super::{reader::Table, server};
+use super::{reader::Table, server, values};
 use crate::tls::{self, Identity};
 
 /// An HTTP server to connect to. It displays as a URL, which has no credentials.
@@ -13,7 +13,14 @@ use crate::tls::{self, Identity};
 pub struct Endpoint {
     pub address: Address,
     pub tls: Option<EndpointTls>,
+    /// How long an unused connection is kept.
+    pub idle: Duration,
+    /// Whether header names pass as they were written, and not in `Title-Case`.
+    pub keeps_header_case: bool,
 }
+
+/// This is less than backends keep their connections: gunicorn two seconds, and Node five.
+const IDLE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug)]
 pub enum Address {
@@ -44,10 +51,12 @@ impl Endpoint {
             _ => return Err(URL_FIX),
         };
         let server_name = (url.scheme() == "https").then(|| ServerName::try_from(host.clone()).map_err(|_| URL_FIX));
-        Ok(Self {
-            address: Address::Tcp { host, port: url.port_or_known_default().ok_or(URL_FIX)? },
-            tls: server_name.transpose()?.map(|server_name| EndpointTls { server_name, ca: None, identity: None }),
-        })
+        let tls = server_name.transpose()?.map(|server_name| EndpointTls { server_name, ca: None, identity: None });
+        Ok(Self::new(Address::Tcp { host, port: url.port_or_known_default().ok_or(URL_FIX)? }, tls))
+    }
+
+    fn new(address: Address, tls: Option<EndpointTls>) -> Self {
+        Self { address, tls, idle: IDLE, keeps_header_case: false }
     }
 
     /// A `Host` header for requests that have none of their own.
@@ -64,7 +73,7 @@ impl Endpoint {
     pub(super) fn read(upstream: &Table) -> Option<Self> {
         let mut endpoint = upstream.parse("url", |text| match text.trim().strip_prefix("unix:") {
             Some("") => Err(URL_FIX),
-            Some(path) => Ok(Self { address: Address::Unix(upstream.resolve(path)), tls: None }),
+            Some(path) => Ok(Self::new(Address::Unix(upstream.resolve(path)), None)),
             None => Self::parse(text),
         });
         let allows_cleartext = upstream.flag("allow_cleartext").unwrap_or(false);
@@ -73,6 +82,8 @@ impl Endpoint {
             let fix = "use https, or set upstream.allow_cleartext = true if a mesh encrypts the link";
             upstream.problem("url", format!("{problem}; {fix}"));
         }
+        let idle = upstream.parse("idle", values::duration_or_zero).unwrap_or(IDLE);
+        let keeps_header_case = upstream.flag("keep_header_case").unwrap_or(false);
         let table = upstream.table("tls");
         let server_name = table.parse("server_name", |name| ServerName::try_from(name.to_owned()));
         let identity = (table.has("cert") | table.has("key")).then(|| server::identity(&table)).flatten();
@@ -85,7 +96,7 @@ impl Endpoint {
             None if table.exists() => upstream.problem("tls", "has no effect; give upstream.url as https://…"),
             None => {}
         }
-        endpoint
+        Some(Self { idle, keeps_header_case, ..endpoint? })
     }
 
     fn parse(text: &str) -> Result<Self, &'static str> {

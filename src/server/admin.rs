@@ -44,7 +44,7 @@ impl Admin {
         self.is_draining.store(true, Relaxed);
     }
 
-    /// `None` when ready.
+    /// Says what the process is waiting for, or `None` when it is ready.
     pub fn waiting_for(&self) -> Option<String> {
         if self.is_draining.load(Relaxed) {
             return Some("requests under way: draining".to_owned());

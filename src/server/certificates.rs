@@ -30,7 +30,7 @@ pub fn renew_upstream(connector: &Arc<Connector>) {
     watch("upstream.tls", connector.certificate_files(), move || connector.load_certificates());
 }
 
-/// On a thread of its own, because a network file system can make even a look at a file hang.
+/// Watches on a thread of its own, because a network file system can make even a look at a file hang.
 fn watch(setting: &'static str, files: Vec<PathBuf>, load: impl Fn() -> Result<(), String> + Send + 'static) {
     if files.is_empty() {
         return;

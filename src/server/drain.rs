@@ -1,6 +1,15 @@
 //! Tells connections that the process is stopping, and the process when they are done.
+//!
+//! When the drain starts, each listener takes the connections that wait in the kernel and closes. An HTTP/1 connection
+//! says `Connection: close` in its next answer, and an HTTP/2 connection sends `GOAWAY`. Idle ones close shortly
+//! after. The process ends when the last [`Drain`] is dropped, or when `server.drain` has passed.
+
+use std::time::Duration;
 
 use tokio::sync::watch;
+
+/// A request may be on its way into an idle connection when the drain starts, and gets this long to arrive.
+pub const LATE_REQUEST: Duration = Duration::from_millis(500);
 
 /// The process does not end in good order while one of these lives.
 #[derive(Clone)]

@@ -19,8 +19,8 @@ use tokio::{
 use tracing::{error, info};
 
 use super::{
-    Drain,
     admin::Admin,
+    drain::Drain,
     listener,
     service::{self, Listener},
 };
@@ -84,9 +84,9 @@ fn bind(path: &Path) -> io::Result<UnixListener> {
     }
     let socket = UnixSocket::new_stream()?;
     socket.bind(path)?;
-    // Before it listens, so that nobody connects under the umask's mode.
+    // This comes before it listens, so that nobody connects under the umask's mode.
     fs::set_permissions(path, Permissions::from_mode(0o660))?;
-    socket.listen(4096)
+    socket.listen(listener::BACKLOG)
 }
 
 impl Listener for UnixListener {
@@ -94,5 +94,13 @@ impl Listener for UnixListener {
 
     async fn next(&self) -> io::Result<UnixStream> {
         Ok(self.accept().await?.0)
+    }
+
+    fn into_backlog(self) -> io::Result<Vec<UnixStream>> {
+        let closing = self.into_std()?;
+        let adopt = |(stream, _): (net::UnixStream, _)| {
+            stream.set_nonblocking(true).and_then(|()| UnixStream::from_std(stream))
+        };
+        Ok(listener::backlog(|| closing.accept().and_then(adopt)).collect())
     }
 }

@@ -3,12 +3,10 @@
 //! The main thread accepts connections, and runs the admin routes, the signals and the refreshing of keys. Each
 //! worker is a thread with a runtime of its own, and serves the connections that it is handed from start to end.
 
-mod activity;
 mod admin;
 mod certificates;
 mod connection;
 mod drain;
-mod handler;
 mod hashes;
 mod keys;
 mod listener;
@@ -16,29 +14,27 @@ pub mod observer;
 pub mod process;
 mod reload;
 pub mod service;
-mod socket;
 mod workers;
 
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use admin::Admin;
-pub use drain::Drain;
-use drain::Drainer;
+use drain::{Drain, Drainer};
 pub use observer::Observer;
 use reload::Reloader;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tracing::{info, warn};
-use workers::Workers;
+use workers::{WorkerSetup, Workers};
 
 use crate::{
     config::{AwsSettings, ProxySettings, Settings, Sources},
     proxy::{Proxy, upstream::Connector},
-    telemetry::metrics::Metrics,
+    telemetry::{log, metrics::Metrics},
 };
 
 /// A server that listens. It needs a local runtime on the calling thread.
 pub struct Server {
-    /// The proxy's, if one runs.
+    /// Where the proxy listens, if one runs.
     pub address: Option<SocketAddr>,
     admin: Arc<Admin>,
     reloader: Reloader,
@@ -55,10 +51,12 @@ impl Server {
         sources: Sources,
         observer: Option<Arc<dyn Observer>>,
     ) -> Result<Self, String> {
-        // Before anything answers a probe, so that no signal meets its default action.
+        // This comes before anything answers a probe, so that no signal meets its default action.
         let signals = Signals::listen().map_err(|error| format!("cannot handle signals: {error}"))?;
         process::raise_file_limit();
-        let metrics = Arc::new(Metrics::new().map_err(|error| format!("cannot register the metrics: {error}"))?);
+        let cannot_register = |error| format!("cannot register the metrics: {error}");
+        let metrics = Arc::new(Metrics::new().map_err(cannot_register)?);
+        log::count_dropped_lines(&metrics).map_err(cannot_register)?;
         let (drainer, hashes_drainer) = (Drainer::new(), Drainer::new());
         let mut admin = Admin::new(Arc::clone(&metrics));
         let admin_listener = listener::bind("admin.listen", settings.admin_listen)?;
@@ -102,7 +100,7 @@ impl Server {
         self.admin.set_draining();
         let drained = async {
             self.drainer.finish().await;
-            // Last, since a login that the proxy has forwarded may still need a verification.
+            // The hash service stops last, since a login that the proxy has forwarded may still need a verification.
             self.hashes_drainer.finish().await;
         };
         tokio::select! {
@@ -130,11 +128,13 @@ async fn start_proxy(
     let url = format!("{scheme}://{address}");
     info!(address = url, %upstream, key = %key.source, nonces = %nonces.store, "listening");
 
+    let keeps_header_case = upstream.keeps_header_case;
     let connector = Arc::new(Connector::new(upstream)?);
     certificates::renew_upstream(&connector);
     let tls = server.tls.map(certificates::renew_server).transpose()?;
     let proxy = Arc::new(Proxy::new(policy, connector, keys, store, Arc::clone(metrics)));
-    let workers = Workers::start(server.workers, &proxy, tls, observer, metrics);
+    let setup = WorkerSetup { proxy: Arc::clone(&proxy), tls, observer, keeps_header_case };
+    let workers = Workers::start(server.workers, setup, metrics);
     let workers = workers.map_err(|error| format!("cannot start the workers: {error}"))?;
     tokio::spawn(workers.accept(listener, drain));
     Ok((proxy, address))

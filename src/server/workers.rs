@@ -12,7 +12,6 @@ use std::{
     time::Duration,
 };
 
-use futures_util::FutureExt;
 use prometheus::IntGauge;
 use tokio::{
     io::AsyncWriteExt,
@@ -22,18 +21,30 @@ use tokio::{
     time::timeout,
 };
 
-use super::{Drain, certificates::ServerTls, connection, listener, observer::Observer, socket::linger};
-use crate::{
-    proxy::{Proxy, Worker},
-    telemetry::metrics::Metrics,
+use super::{
+    certificates::ServerTls,
+    connection::{self, WorkerState, linger},
+    drain::Drain,
+    listener,
+    observer::Observer,
 };
+use crate::{proxy::Proxy, telemetry::metrics::Metrics};
+
+/// What each worker is started with.
+#[derive(Clone)]
+pub struct WorkerSetup {
+    pub proxy: Arc<Proxy>,
+    pub tls: Option<ServerTls>,
+    pub observer: Option<Arc<dyn Observer>>,
+    pub keeps_header_case: bool,
+}
 
 pub struct Workers {
     inboxes: Vec<Inbox>,
     proxy: Arc<Proxy>,
     is_tls: bool,
     open: IntGauge,
-    /// For connections over the limit. When even these are taken, one is closed without a word.
+    /// Bounds the connections that are being told of the limit. Further ones are closed without a word.
     refusing: Arc<Semaphore>,
 }
 
@@ -48,29 +59,21 @@ struct Accepted {
     stream: net::TcpStream,
     peer: IpAddr,
     drain: Drain,
-    seat: Seat,
+    count: ConnectionCount,
 }
 
-/// Counts a connection as open.
-struct Seat {
+/// Counts a connection as open, until it is dropped.
+struct ConnectionCount {
     open: IntGauge,
     _load: Arc<()>,
 }
 
 impl Workers {
-    pub fn start(
-        count: usize,
-        proxy: &Arc<Proxy>,
-        tls: Option<ServerTls>,
-        observer: Option<Arc<dyn Observer>>,
-        metrics: &Metrics,
-    ) -> io::Result<Self> {
+    pub fn start(count: usize, setup: WorkerSetup, metrics: &Metrics) -> io::Result<Self> {
         Ok(Self {
-            inboxes: (0..count)
-                .map(|_| spawn_worker(Arc::clone(proxy), tls.clone(), observer.clone()))
-                .collect::<io::Result<_>>()?,
-            proxy: Arc::clone(proxy),
-            is_tls: tls.is_some(),
+            inboxes: (0..count).map(|_| spawn_worker(setup.clone())).collect::<io::Result<_>>()?,
+            proxy: setup.proxy,
+            is_tls: setup.tls.is_some(),
             open: metrics.connections.clone(),
             refusing: Arc::new(Semaphore::new(256)),
         })
@@ -84,49 +87,46 @@ impl Workers {
                 () = drain.started() => break,
             }
         }
-        // Closing the listener would reset the connections that the kernel has accepted already.
-        while let Some(Ok((stream, peer))) = listener.accept().now_or_never() {
+        for (stream, peer) in listener::tcp_backlog(listener).unwrap_or_default() {
             self.admit(stream, peer.ip(), &drain);
         }
     }
 
     fn admit(&self, stream: TcpStream, peer: IpAddr, drain: &Drain) {
         if self.open.get() >= self.proxy.snapshot().policy.limits.connections as i64 {
-            return self.refuse(stream, peer);
+            return self.refuse(stream, peer, drain.clone());
         }
         let inbox = self.inboxes.iter().min_by_key(|inbox| Arc::strong_count(&inbox.load));
         if let (Some(inbox), Ok(stream)) = (inbox, stream.into_std()) {
             self.open.inc();
-            let seat = Seat { open: self.open.clone(), _load: Arc::clone(&inbox.load) };
-            let _ = inbox.connections.send(Accepted { stream, peer, drain: drain.clone(), seat });
+            let count = ConnectionCount { open: self.open.clone(), _load: Arc::clone(&inbox.load) };
+            let _ = inbox.connections.send(Accepted { stream, peer, drain: drain.clone(), count });
         }
     }
 
     /// With TLS there is no answer: a handshake is the very cost that the limit is there to bound.
-    fn refuse(&self, mut stream: TcpStream, peer: IpAddr) {
+    fn refuse(&self, mut stream: TcpStream, peer: IpAddr, drain: Drain) {
         let answer = self.proxy.refuse_connection(peer);
         if let (false, Ok(permit)) = (self.is_tls, Arc::clone(&self.refusing).try_acquire_owned()) {
             tokio::spawn(async move {
                 let _ = timeout(Duration::from_secs(1), stream.write_all(answer.as_bytes())).await;
                 linger(&mut stream).await;
-                drop(permit);
+                drop((permit, drain));
             });
         }
     }
 }
 
 /// The thread lives as long as the process, since its runtime may drive connections to KMS or Redis that others use.
-fn spawn_worker(proxy: Arc<Proxy>, tls: Option<ServerTls>, observer: Option<Arc<dyn Observer>>) -> io::Result<Inbox> {
+fn spawn_worker(setup: WorkerSetup) -> io::Result<Inbox> {
     let (connections, mut inbox) = mpsc::unbounded_channel();
     let serve = async move || {
-        let worker = Rc::new(Worker::new(proxy));
-        while let Some(Accepted { stream, peer, drain, seat }) = inbox.recv().await {
-            let (worker, tls) = (Rc::clone(&worker), tls.as_ref().map(|tls| tls.load_full()));
-            let observer = observer.clone();
+        let worker = WorkerState::new(setup.proxy, setup.observer, setup.keeps_header_case);
+        while let Some(Accepted { stream, peer, drain, count }) = inbox.recv().await {
+            let (worker, tls) = (Rc::clone(&worker), setup.tls.as_ref().map(|tls| tls.load_full()));
             tokio::task::spawn_local(async move {
-                // A failure here is the client's, and concerns its connection alone.
-                let _ = connection::serve(stream, peer, tls, worker, observer, &drain).await;
-                drop(seat);
+                let _ = connection::serve(stream, peer, tls, worker, drain).await;
+                drop(count);
             });
         }
         std::future::pending::<()>().await;
@@ -147,7 +147,7 @@ fn runtime() -> io::Result<LocalRuntime> {
     Builder::new_current_thread().enable_all().event_interval(255).build_local(LocalOptions::default())
 }
 
-impl Drop for Seat {
+impl Drop for ConnectionCount {
     fn drop(&mut self) {
         self.open.dec();
     }

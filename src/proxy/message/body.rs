@@ -37,7 +37,7 @@ impl Body {
         Self::wrap(StreamBody::new(chunks.map_ok(Frame::data).map_err(Into::into)))
     }
 
-    /// Without trailers.
+    /// The stream leaves the trailers out.
     pub fn into_chunks(self) -> impl Stream<Item = Result<Bytes, BodyError>> + Unpin {
         self.into_data_stream()
     }

@@ -24,10 +24,11 @@ pub struct Hop {
     pub takes_trailers: bool,
 }
 
+/// `Proxy-Authorization` and `Proxy-Authenticate` stay, as in nginx: we ask for no such credentials, and backends do.
 pub fn remove_hop_by_hop(headers: &mut HeaderMap) -> Hop {
     let is_hop_by_hop = |name: &&HeaderName| {
         [CONNECTION, TRANSFER_ENCODING, UPGRADE, TE].contains(name)
-            || matches!(name.as_str(), "keep-alive" | "proxy-connection" | "proxy-authorization" | "proxy-authenticate")
+            || matches!(name.as_str(), "keep-alive" | "proxy-connection")
     };
     let found: SmallVec<[HeaderName; 4]> = headers.keys().filter(is_hop_by_hop).cloned().collect();
     let mut hop = Hop::default();
@@ -48,7 +49,9 @@ pub fn remove_hop_by_hop(headers: &mut HeaderMap) -> Hop {
     if found.contains(&TRANSFER_ENCODING) {
         named.push(CONTENT_LENGTH);
     }
-    found.iter().chain(&named).for_each(|name| drop(headers.remove(name)));
+    for name in found.iter().chain(&named) {
+        headers.remove(name);
+    }
     hop
 }
 
@@ -57,13 +60,13 @@ pub fn upgrade_to_websocket(headers: &mut HeaderMap) {
     headers.insert(UPGRADE, HeaderValue::from_static("websocket"));
 }
 
-/// So that no 304 can stand in for the response.
+/// Removes a request's conditions, so that no 304 can stand in for the response.
 pub fn remove_conditions(headers: &mut HeaderMap) {
     headers.remove(IF_NONE_MATCH);
     headers.remove(IF_MODIFIED_SINCE);
 }
 
-/// For a body that we have changed, and whose length we know unless it streams.
+/// Describes a body that we have changed. Its length is known unless it streams.
 pub fn describe_new_body(headers: &mut HeaderMap, length: Option<usize>) {
     remove_where(headers, |name| {
         name == TRAILER || matches!(name.as_str(), "content-md5" | "digest" | "content-digest" | "repr-digest")
@@ -74,7 +77,7 @@ pub fn describe_new_body(headers: &mut HeaderMap, length: Option<usize>) {
     };
 }
 
-/// For a response that no cache may keep. CDNs obey headers of their own before `Cache-Control`.
+/// Marks a response that no cache may keep. CDNs obey headers of their own before `Cache-Control`.
 pub fn forbid_caching(headers: &mut HeaderMap) {
     remove_where(headers, |name| {
         [ETAG, LAST_MODIFIED, EXPIRES].contains(name)
@@ -86,10 +89,12 @@ pub fn forbid_caching(headers: &mut HeaderMap) {
 
 pub fn remove_where(headers: &mut HeaderMap, is_unwanted: impl Fn(&HeaderName) -> bool) {
     let unwanted: SmallVec<[HeaderName; 4]> = headers.keys().filter(|name| is_unwanted(name)).cloned().collect();
-    unwanted.iter().for_each(|name| drop(headers.remove(name)));
+    for name in unwanted {
+        headers.remove(name);
+    }
 }
 
-/// By the last line, as browsers read it.
+/// Reads the last `Content-Type` line, as browsers do.
 pub fn media_type(headers: &HeaderMap) -> Option<MediaType<'_>> {
     headers.get_all(CONTENT_TYPE).iter().next_back().map(|value| MediaType::new(value.as_bytes()))
 }
@@ -100,7 +105,7 @@ pub fn list<'h>(headers: &'h HeaderMap, name: &HeaderName) -> impl DoubleEndedIt
     items.map(<[u8]>::trim_ascii).filter(|item| !item.is_empty())
 }
 
-/// `None` if there are no items.
+/// Returns `None` if there are no items.
 pub fn join<'h>(mut items: impl Iterator<Item = &'h [u8]>, separator: &str) -> Option<HeaderValue> {
     let mut line = items.next()?.to_vec();
     for item in items {

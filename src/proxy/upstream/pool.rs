@@ -1,4 +1,4 @@
-//! One worker's idle backend connections.
+//! One worker's idle backend connections, which any client's request may take.
 
 use std::{
     cell::RefCell,
@@ -6,66 +6,60 @@ use std::{
     time::Duration,
 };
 
+use tokio::time::Instant;
+
 use super::connector::Sender;
 
-/// The newest is last and is taken first, so that after a burst the surplus ages out.
-#[derive(Default)]
-pub struct Pool(RefCell<Vec<Idle>>);
-
-/// A connection whose response is still being read. Dropping it returns it to the pool.
-pub struct Lease {
-    sender: Option<Sender>,
-    pool: Rc<Pool>,
+pub struct Pool {
+    /// The newest is last and is taken first, so that after a burst the surplus ages out.
+    idle: RefCell<Vec<IdleConnection>>,
+    /// This is `upstream.idle`. A request that crosses the backend's close is lost, so we must close first.
+    idle_timeout: Duration,
 }
 
-struct Idle {
+struct IdleConnection {
     sender: Sender,
-    sweeps: u8,
+    expires: Instant,
 }
 
 const MOST_IDLE: usize = 1024;
 
-/// A connection is closed after about 30 idle seconds, before a firewall forgets it and most backends close it.
-const SWEEP: Duration = Duration::from_secs(1);
-const MOST_SWEEPS: u8 = 30;
+/// An expired connection is never taken. This only says how soon after that it is closed.
+const SWEEP: Duration = Duration::from_millis(250);
 
 impl Pool {
-    pub fn start() -> Rc<Self> {
-        let pool = Rc::default();
+    pub fn start(idle_timeout: Duration) -> Rc<Self> {
+        let pool = Rc::new(Self { idle: RefCell::default(), idle_timeout });
         tokio::task::spawn_local(Self::sweep(Rc::downgrade(&pool)));
         pool
     }
 
     pub fn take(&self) -> Option<Sender> {
-        let mut idle = self.0.borrow_mut();
+        let (mut idle, now) = (self.idle.borrow_mut(), Instant::now());
         // One that is neither ready nor closed is still winding up its last exchange.
-        let newest = idle.iter().rposition(|idle| idle.sender.is_ready() && !idle.sender.is_closed())?;
+        let newest = idle.iter().rposition(|connection| connection.sender.is_ready() && connection.is_usable(now))?;
         Some(idle.remove(newest).sender)
     }
 
-    pub fn lease(self: &Rc<Self>, sender: Sender) -> Lease {
-        Lease { sender: Some(sender), pool: Rc::clone(self) }
+    /// The time counts from the response's head, since the backend may have finished long before a slow client has.
+    pub fn put(&self, sender: Sender, answered: Instant) {
+        let mut idle = self.idle.borrow_mut();
+        if idle.len() < MOST_IDLE && !self.idle_timeout.is_zero() {
+            idle.push(IdleConnection { sender, expires: answered + self.idle_timeout });
+        }
     }
 
     async fn sweep(pool: Weak<Self>) {
         loop {
             tokio::time::sleep(SWEEP).await;
-            let Some(pool) = pool.upgrade() else { return };
-            pool.0.borrow_mut().retain_mut(|idle| {
-                idle.sweeps += 1;
-                idle.sweeps < MOST_SWEEPS && !idle.sender.is_closed()
-            });
+            let (Some(pool), now) = (pool.upgrade(), Instant::now()) else { return };
+            pool.idle.borrow_mut().retain(|connection| connection.is_usable(now));
         }
     }
 }
 
-impl Drop for Lease {
-    fn drop(&mut self) {
-        let mut idle = self.pool.0.borrow_mut();
-        if idle.len() < MOST_IDLE {
-            idle.extend(
-                self.sender.take().filter(|sender| !sender.is_closed()).map(|sender| Idle { sender, sweeps: 0 }),
-            );
-        }
+impl IdleConnection {
+    fn is_usable(&self, now: Instant) -> bool {
+        now < self.expires && !self.sender.is_closed()
     }
 }

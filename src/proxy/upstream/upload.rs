@@ -30,7 +30,7 @@ use crate::{
 
 /// How an upload is getting on.
 pub struct Upload {
-    /// `None` while we wait for the client.
+    /// When the backend last got a piece. It is `None` while we wait for the client.
     handed_over: Cell<Option<Instant>>,
     fault: Cell<Option<Refusal>>,
 }
@@ -44,7 +44,7 @@ struct Watched {
     patience: Duration,
 }
 
-/// As long as clients wait for a backend that ignores `Expect`.
+/// This is as long as clients wait for a backend that ignores `Expect`.
 const CONSENT_TIMEOUT: Duration = Duration::from_secs(1);
 
 impl Upload {
@@ -62,7 +62,7 @@ impl Upload {
         upload
     }
 
-    /// Since when it has been the backend's turn.
+    /// Says since when it has been the backend's turn.
     pub fn last_progress(&self) -> Instant {
         self.handed_over.get().unwrap_or_else(Instant::now)
     }

@@ -83,6 +83,25 @@ fn an_answer_that_breaks_off_never_looks_complete() {
 }
 
 #[test]
+fn a_backend_that_refuses_an_upload_and_hangs_up_is_heard() {
+    let authority = Authority::generate();
+    let over_tls = Backend::start_tls(authority.localhost().server_config(None));
+    let trust = "upstream.tls = { ca = 'ca.crt', server_name = 'localhost' }";
+    for (backend, settings) in [(Backend::start(), ""), (Backend::start_unix(), ""), (over_tls, trust)] {
+        backend.take_over(|_, wire| {
+            wire.send("HTTP/1.1 401 Unauthorized\r\nContent-Length: 2\r\nConnection: close\r\n\r\nno");
+            Ok(())
+        });
+        let gate = Gate::new(&backend.url(), settings).with_file("ca.crt", authority.pem()).start();
+        for _ in 0..20 {
+            let mut wire = gate.client().with_header("Content-Length", "2000000").begin("PUT", "/file");
+            let response = wire.send(vec![0; 2_000_000]).response();
+            assert_eq!((response.status, response.text()), (401, "no".into()), "{}", backend.url());
+        }
+    }
+}
+
+#[test]
 fn a_backend_that_does_not_start_to_answer_is_a_504() {
     let (backend, gate) = start("upstream.timeout = '1s'");
     let _latch = backend.hold();

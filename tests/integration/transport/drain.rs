@@ -4,7 +4,8 @@ use std::thread;
 
 use serde_json::json;
 
-use crate::support::{Backend, Gate, JSON, Kms, Latch, PASSWORD, Reply, Signal, eventually, start};
+use super::hash_service;
+use crate::support::{Backend, Client, Gate, JSON, Kms, Latch, PASSWORD, Reply, Signal, eventually, free_port, start};
 
 #[test]
 fn a_request_at_the_backend_is_answered() {
@@ -46,6 +47,29 @@ fn a_body_that_is_still_to_come_is_waited_for() {
     assert_eq!(wire.response_head().unwrap().status, 100);
     terminate(&gate);
     assert_eq!(wire.send(body).response().outcome(), "200");
+    assert!(gate.wait().success());
+}
+
+#[test]
+fn connections_that_wait_in_the_kernel_are_served() {
+    let (_backend, mut gate) = start("server.drain = '10m'");
+    gate.signal(Signal::STOP);
+    let mut waiting: Vec<_> = (0..300).map(|_| gate.client().begin("GET", "/_sealgate/challenge")).collect();
+    gate.signal(Signal::TERM);
+    gate.signal(Signal::CONT);
+    assert!(waiting.iter_mut().all(|wire| wire.response().status == 200));
+    assert!(gate.wait().success());
+}
+
+#[test]
+fn so_are_those_of_the_hash_service() {
+    let port = free_port();
+    let mut gate = hash_service(&format!("127.0.0.1:{port}")).start();
+    gate.signal(Signal::STOP);
+    let mut waiting: Vec<_> = (0..300).map(|_| Client::new(port).begin("GET", "/")).collect();
+    gate.signal(Signal::TERM);
+    gate.signal(Signal::CONT);
+    assert!(waiting.iter_mut().all(|wire| wire.try_response().is_ok()));
     assert!(gate.wait().success());
 }
 

@@ -1,8 +1,11 @@
 //! Backend connections are reused, and no request that may have arrived is sent twice.
 
+use std::thread::sleep;
+use std::time::Duration;
+
 use crate::support::{Backend, Gate, Reply, eventually, start};
 
-const ONE_POOL: &str = "server.workers = 1";
+const ONE_POOL: &str = "server.workers = 1\nupstream.idle = '10m'";
 
 #[test]
 fn clients_share_connections() {
@@ -11,6 +14,30 @@ fn clients_share_connections() {
         assert_eq!(gate.client().login().outcome(), "200");
     }
     assert!(backend.connections() < 10, "{} connections", backend.connections());
+}
+
+#[test]
+fn an_unused_connection_is_given_up_before_backends_close_theirs() {
+    for (idle, pause, connections) in
+        [("", 1100, 2), ("upstream.idle = '0s'", 0, 2), ("upstream.idle = '10m'", 1100, 1)]
+    {
+        let (backend, gate) = start(&format!("server.workers = 1\n{idle}"));
+        gate.client().request("POST", "/order", "1");
+        sleep(Duration::from_millis(pause));
+        gate.client().request("POST", "/order", "2");
+        assert_eq!(backend.connections(), connections, "{idle}");
+    }
+}
+
+#[test]
+fn and_closed_without_a_further_request() {
+    let (backend, gate) = start("");
+    let (tell, closed) = std::sync::mpsc::channel();
+    backend.take_over(move |_, wire| {
+        tell.send(wire.send("HTTP/1.1 204 No Content\r\n\r\n").until_closed()).map_err(std::io::Error::other)
+    });
+    assert_eq!(gate.client().get("/").status, 204);
+    eventually("it is closed", || closed.try_recv().is_ok());
 }
 
 #[test]
