@@ -1,3 +1,5 @@
+//! Changes to a body that leave every other byte as it came.
+
 use std::ops::Range;
 
 use zeroize::Zeroizing;
@@ -21,6 +23,12 @@ impl Edits {
 
     pub fn remove(&mut self, span: Range<usize>) {
         self.replace(span, Vec::new());
+    }
+
+    /// Where an offset that is inside no edit will be in the edited body. The edits must not overlap.
+    pub fn moved(&self, offset: usize) -> usize {
+        let earlier = self.0.iter().filter(|(span, _)| span.end <= offset);
+        earlier.fold(offset, |moved, (span, with)| (moved + with.len()).saturating_sub(span.len()))
     }
 
     /// The edited body. An edit inside the span of another is dropped with the text that it would have changed.

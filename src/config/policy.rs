@@ -23,6 +23,8 @@ pub struct Policy {
 
 pub struct Limits {
     pub request_body: usize,
+    pub upload: u64,
+    pub upload_space: u64,
     pub response_body: usize,
     pub headers: usize,
     pub request_timeout: Duration,
@@ -81,8 +83,13 @@ impl Limits {
         let rate = |key, default: Option<u32>| {
             limits.parse(key, values::count(1..=1_000_000_000)).or(default).and_then(NonZeroU32::new)
         };
+        let request_body = limits.parse("request_body", values::size).unwrap_or(1 << 20);
+        // Raising one limit raises the defaults of those that contain it.
+        let upload = limits.parse("upload", values::disk_size).unwrap_or((request_body as u64).max(256 << 20));
         Self {
-            request_body: limits.parse("request_body", values::size).unwrap_or(1 << 20),
+            request_body,
+            upload,
+            upload_space: limits.parse("upload_space", values::disk_size).unwrap_or(upload.max(1 << 30)),
             response_body: limits.parse("response_body", values::size).unwrap_or(4 << 20),
             // A Kerberos ticket in `Authorization` takes up to 48 KB.
             headers: limits.parse("headers", values::size).unwrap_or(64 << 10),
@@ -101,7 +108,7 @@ impl Limits {
 impl Audit {
     /// Whether a field of this name looks as if it held a password.
     pub fn suspects(&self, name: &str) -> bool {
-        names::is_plain_password_name(name) && !self.ignores(name)
+        names::is_password_name(name) && !self.ignores(name)
     }
 
     pub fn ignores(&self, name: &str) -> bool {

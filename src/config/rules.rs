@@ -1,6 +1,6 @@
 //! Reads `[[decrypt]]`, `[[inject]]` and `[[page]]`.
 
-use http::Method;
+use http::{HeaderName, Method};
 use serde_json::Value;
 
 use super::{
@@ -53,14 +53,18 @@ impl Scope {
 
 impl DecryptRule {
     fn read(rule: &Table, preset: Option<&Preset>) -> Option<Self> {
-        let methods = methods(rule).unwrap_or(vec![Method::POST, Method::PUT, Method::PATCH]);
-        let scope = Scope::read(rule, Some(methods), preset);
-        rule.require("fields", "list the fields that hold passwords, such as [\"password\"]");
-        let fields = rule.some("fields", |field| JsonPath::field(&values::text(field)?));
+        let methods = methods(rule);
+        let headers_on_any_method = methods.is_none();
+        let scope = Scope::read(rule, methods.or(Some(vec![Method::POST, Method::PUT, Method::PATCH])), preset);
+        if !rule.has("headers") {
+            rule.require("fields", "list the fields that hold passwords, such as [\"password\"], or give `headers`");
+        }
+        let fields = rule.some("fields", |field| JsonPath::field(&values::text(field)?)).unwrap_or_default();
+        let headers = rule.some("headers", header).unwrap_or_default();
         // What a preset marks optional is used by programs that cannot seal, so its `mode` never tightens that.
         let modes = [read_mode(rule), preset.and_then(|preset| preset.mode)];
         let mode = if modes.contains(&Some(Mode::Optional)) { Mode::Optional } else { Mode::Enforce };
-        Some(Self { scope: scope?, fields: fields?, headers: Vec::new(), headers_on_any_method: false, mode })
+        Some(Self { scope: scope?, fields, headers, headers_on_any_method, mode })
     }
 }
 
@@ -74,6 +78,16 @@ impl InjectRule {
         }
         Some(Self { scope: scope?, into: into?, when: when? })
     }
+}
+
+fn header(name: &str) -> Result<HeaderName, &'static str> {
+    let name: HeaderName = name.trim().parse().map_err(|_| "give a header's name, such as \"Authorization\"")?;
+    let is_needed = name.as_str().starts_with("content-")
+        || matches!(
+            name.as_str(),
+            "host" | "cookie" | "connection" | "transfer-encoding" | "upgrade" | "expect" | "te"
+        );
+    if is_needed { Err("HTTP itself needs this header, so it cannot hold an envelope; list another") } else { Ok(name) }
 }
 
 fn methods(rule: &Table) -> Option<Vec<Method>> {

@@ -29,6 +29,14 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     size.map(|size| size.as_u64() as usize).ok_or("give a size from 1 byte to \"1GiB\", such as \"64KiB\" or \"4MiB\"")
 }
 
+/// A size of files, which may be larger than one in memory.
+pub fn disk_size(text: &str) -> Result<u64, &'static str> {
+    let size = text.trim().parse::<ByteSize>().map(|size| size.as_u64());
+    size.ok()
+        .filter(|size| (1..=1 << 40).contains(size))
+        .ok_or("give a size from 1 byte to \"1TiB\", such as \"256MiB\"")
+}
+
 pub fn count(range: RangeInclusive<u32>) -> impl Fn(&str) -> Result<u32, String> {
     move |text| {
         let count = text.trim().replace('_', "").parse().ok().filter(|count| range.contains(count));

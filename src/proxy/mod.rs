@@ -1,9 +1,10 @@
-//! What happens to a request. [`pipeline`] calls the steps in order, and no step knows it or another step.
+//! What happens to a request. [`pipeline`] and its first half, [`inspection`], call the steps in order.
 //!
 //! The steps are in [`request`], [`upstream`] and [`response`], and any of them can end in a [`refusal`]. Below them,
 //! [`client`] knows who is asking, and [`message`] has what requests and responses share.
 
 mod client;
+mod inspection;
 pub mod message;
 mod pipeline;
 mod refusal;
@@ -23,3 +24,4 @@ pub use message::{
 };
 pub use pipeline::{Connection, Worker};
 pub use shared::Proxy;
+pub use snapshot::Snapshot;

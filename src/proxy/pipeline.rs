@@ -1,4 +1,4 @@
-//! One request, from top to bottom: route, open, forward, rewrite, refuse.
+//! One request, from top to bottom: route, inspect, forward, rewrite, refuse.
 //!
 //! Only this file sees all that a request touches. It hands each step the parts that the step needs.
 
@@ -9,15 +9,10 @@ use tracing::info;
 
 use super::{
     client::{Client, Peer},
+    inspection::Inspection,
     message::{body::Body, buffer::Account},
     refusal::{Refusal, answer},
-    request::{
-        audit::{self, Suspects},
-        fields::Survey,
-        head,
-        open::Opener,
-        read, splice,
-    },
+    request::{audit::Suspects, head, open::Opener},
     response::{Issuer, OwnRoute, PendingRewrite, Rewriting},
     series::{PasswordCounts, RequestCounts},
     shared::Proxy,
@@ -25,8 +20,6 @@ use super::{
     upstream::{ClientLink, Upstream},
 };
 use crate::{
-    body::{Edits, Malformed},
-    config::Unprotected,
     protocol::Password,
     rules::{Route, request_path},
     telemetry::log::excerpt,
@@ -91,9 +84,8 @@ impl Worker {
 
         // Rare steps are boxed, so that the future of a request that only passes through stays small.
         let answer = match (cleaned, own) {
-            (Err(refusal), _) => Err(refusal),
             (Ok(()), Some(own)) => Box::pin(own.answer(request, routed.issuer(), &snapshot.script)).await,
-            (Ok(()), None) => routed.relay(request, &self.upstream, before_forwarding).await,
+            (cleaned, _) => routed.relay(request, cleaned.err(), &self.upstream, before_forwarding).await,
         };
         let response = match answer {
             Ok(response) => response,
@@ -115,14 +107,12 @@ impl Routed<'_> {
     async fn relay(
         &self,
         request: &mut Request<Body>,
+        fault: Option<Refusal>,
         upstream: &Upstream,
         before_forwarding: BeforeForwarding<'_>,
     ) -> Result<Response<Body>, Refusal> {
         let policy = &self.snapshot.policy;
-        let mut passwords = Vec::new();
-        if self.route.guards_query() || read::audited_format(request, policy).is_some() {
-            passwords = Box::pin(self.inspect(request)).await?;
-        }
+        let passwords = self.inspect(request, fault).await?;
         let rewrite = PendingRewrite::prepare(request, &self.route, passwords);
         if let Some(observe) = before_forwarding {
             observe(request);
@@ -134,93 +124,18 @@ impl Routed<'_> {
         }
     }
 
-    /// Returns the passwords that it opened. The envelopes of a request that it refuses die with it.
-    async fn inspect(&self, request: &mut Request<Body>) -> Result<Vec<Password>, Refusal> {
-        let mut survey = Survey::new(&self.route);
-        let mut suspects = Suspects::new(&self.snapshot.policy.audit);
-        if let Some(query) = request.uri().query().filter(|_| self.route.guards_query()) {
-            survey.query(query);
-        }
-        let outcome = if self.route.decrypt.is_empty() {
-            self.audit_body(request, &mut survey, &mut suspects).await.map(|()| Vec::new())
-        } else {
-            self.open_body(request, &mut survey, &mut suspects).await
-        };
-
-        suspects.report(request.uri().path(), self.counts(), &self.proxy.warnings);
-        match &outcome {
-            Ok(passwords) => {
-                self.counts().add("opened", passwords.len());
-                self.counts().add("plaintext", survey.plaintext);
-            }
-            // Asking again would only double the client's wait.
-            Err(Refusal::NonceStoreUnavailable(_)) => {}
-            Err(_) => self.opener().revoke(&survey.exposed).await,
-        }
-        outcome
-    }
-
-    async fn open_body(
-        &self,
-        request: &mut Request<Body>,
-        survey: &mut Survey<'_>,
-        suspects: &mut Suspects<'_>,
-    ) -> Result<Vec<Password>, Refusal> {
-        let buffered = read::whole(request, &self.snapshot.policy.limits, &self.connection.account).await?;
-        let body = &buffered.bytes;
-        let scanned = match read::format_of(request.headers()) {
-            _ if body.is_empty() => Ok(None),
-            Ok(Some(format)) => {
-                let mut unlisted = |name: &str, text: &str| {
-                    if !format.is_multipart() {
-                        suspects.field(name, text)
-                    }
-                };
-                survey.body(&format, body, &mut unlisted).map(|edits| Some((format, edits))).map_err(Refusal::from)
-            }
-            Ok(None) if self.route.is_enforced() => Err(Refusal::BodyTypeUnsupported),
-            Ok(None) => Ok(None),
-            Err(malformed) => Err(malformed.into()),
-        };
-        let scanned = scanned.inspect_err(|_| survey.salvage(body))?;
-        suspects.verdict()?;
-        survey.verdict()?;
-
-        let Some((format, mut edits)) = scanned else {
-            splice::body(request, buffered, Edits::default());
-            return Ok(Vec::new());
-        };
-        let (method, path) = (request.method(), request.uri().path());
-        let passwords = self.opener().open(&survey.sealed, method, path, &mut survey.exposed).await?;
-        for ((password, sealed), slot) in passwords.iter().zip(&survey.sealed).zip(&survey.slots) {
-            format.fill(slot, password.expose(), sealed.envelope.charset, &mut edits)?;
-        }
-        splice::body(request, buffered, edits);
-        Ok(passwords)
-    }
-
-    /// Unless the audit blocks, it never stands in a request's way.
-    async fn audit_body(
-        &self,
-        request: &mut Request<Body>,
-        survey: &mut Survey<'_>,
-        suspects: &mut Suspects<'_>,
-    ) -> Result<(), Refusal> {
+    /// Returns the passwords that it opened. `fault` is what was wrong with the request's head, if anything.
+    async fn inspect(&self, request: &mut Request<Body>, fault: Option<Refusal>) -> Result<Vec<Password>, Refusal> {
         let policy = &self.snapshot.policy;
-        if let Some(format) = read::audited_format(request, policy)
-            && let Some(buffered) = read::for_audit(request, policy, &self.connection.account).await?
-        {
-            let body = &buffered.bytes;
-            let scanned = audit::may_name_a_password(body)
-                .then(|| survey.body(&format, body, &mut |name, text| suspects.field(name, text)));
-            // A body that does not parse is the backend's to refuse, but one that is only deep may be read.
-            if policy.audit.unprotected == Unprotected::Block && matches!(scanned, Some(Err(Malformed::TooDeep))) {
-                return Err(Malformed::TooDeep.into());
-            }
-            *request.body_mut() = buffered.into_body();
-        }
-        suspects.verdict()?;
-        survey.verdict()
+        let mut suspects = Suspects::new(&policy.audit);
+        suspects.look_at_headers(request.headers(), &self.route);
+        let outcome = match fault {
+            Some(refusal) if !self.route.guards_query() => Err(refusal),
+            None if !Inspection::is_due(request, &self.route, &suspects) => Ok(Vec::new()),
+            _ => Box::pin(self.inspection().run(request, fault, &mut suspects)).await,
+        };
+        suspects.report(request.uri().path(), self.counts(), &self.proxy.warnings);
+        outcome
     }
 
     async fn refuse(&self, refusal: Refusal) -> Response<Body> {
@@ -235,9 +150,16 @@ impl Routed<'_> {
         response
     }
 
-    fn opener(&self) -> Opener<'_> {
-        let Proxy { keys, nonces, warnings, .. } = self.proxy;
-        Opener { keys, nonces: &**nonces, rates: &self.snapshot.rates, client: &self.client, warnings }
+    fn inspection(&self) -> Inspection<'_> {
+        let Proxy { keys, nonces, warnings, disk, .. } = self.proxy;
+        Inspection {
+            route: &self.route,
+            limits: &self.snapshot.policy.limits,
+            account: &self.connection.account,
+            disk,
+            opener: Opener { keys, nonces: &**nonces, rates: &self.snapshot.rates, client: &self.client, warnings },
+            counts: self.counts(),
+        }
     }
 
     fn issuer(&self) -> Issuer<'_> {

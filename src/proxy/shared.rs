@@ -7,6 +7,7 @@ use arc_swap::ArcSwap;
 use super::{
     message::buffer::Budget,
     refusal::{Refusal, Reporter, answer},
+    request::spool::DiskSpace,
     series::PasswordCounts,
     snapshot::Snapshot,
     upstream::Connector,
@@ -25,6 +26,7 @@ pub struct Proxy {
     pub(super) keys: Arc<Keyring>,
     pub(super) nonces: Arc<dyn NonceStore>,
     pub(super) budget: Arc<Budget>,
+    pub(super) disk: Arc<DiskSpace>,
     pub(super) metrics: Arc<Metrics>,
     pub(super) refusals: Reporter,
     /// Bounds the warnings that clients or the backend can cause.
@@ -46,6 +48,7 @@ impl Proxy {
             keys,
             nonces,
             budget: Arc::default(),
+            disk: Arc::default(),
             refusals: Reporter::new(&metrics),
             warnings: Arc::default(),
             metrics,

@@ -107,7 +107,7 @@ proptest! {
         let (policy, (format, body)) = (Policy::of(LOGIN), body_in_clear(spellings, syntax));
         let route = policy.rules.route(&Method::POST, "/login");
         let mut survey = Survey::new(&route);
-        survey.body(&format, &body, &mut |_, _| {}).unwrap();
+        survey.body(&format, &body, &mut |_| {}).unwrap();
         prop_assert!(matches!(survey.verdict(), Err(Refusal::Required)));
     }
 

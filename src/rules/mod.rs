@@ -12,5 +12,5 @@ mod set;
 pub use glob::GlobSet;
 pub use glob::{Glob, Segment};
 pub use route::Route;
-pub use rule::{DecryptRule, InjectRule, Mode, Scope};
+pub use rule::{DecryptRule, InjectRule, Mode, Scope, is_trace};
 pub use set::Rules;

@@ -1,5 +1,9 @@
 //! Which names of fields and headers look as if they held a password.
 
+use std::sync::LazyLock;
+
+use aho_corasick::AhoCorasick;
+
 /// Words that mean a password, also with a qualifier joined to them, as in `newpass`.
 const PASSWORD_WORDS: [&str; 11] =
     ["pass", "pw", "pwd", "psw", "pswd", "pin", "passcode", "passwort", "kennwort", "senha", "contrasena"];
@@ -40,6 +44,13 @@ pub fn is_plain_password_name(name: &str) -> bool {
 pub fn is_password_name(name: &str) -> bool {
     let subject = words(name).filter(|word| !is_one_of(word, &QUALIFIERS)).last();
     subject.is_some_and(means_password) || is_plain_password_name(name)
+}
+
+/// Whether a password's name may stand somewhere in these bytes. It is far cheaper than finding the names in them.
+pub fn may_contain_password_name(bytes: &[u8]) -> bool {
+    static WORDS: LazyLock<Option<AhoCorasick>> =
+        LazyLock::new(|| AhoCorasick::builder().ascii_case_insensitive(true).build(PASSWORD_WORDS).ok());
+    WORDS.as_ref().is_none_or(|words| words.is_match(bytes))
 }
 
 /// The runs of letters in a name, split also where a capital starts a new word, as in `currentPw` and `DBPass`.

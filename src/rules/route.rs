@@ -1,5 +1,7 @@
 //! The rules that apply to one request, and what they say about its fields.
 
+use http::HeaderName;
+
 use super::rule::{DecryptRule, InjectRule, Mode};
 use crate::body::path::{Case, JsonPath, Selector};
 
@@ -11,6 +13,8 @@ pub struct Route<'r> {
     pub decrypt: Vec<&'r DecryptRule>,
     pub inject: Option<&'r InjectRule>,
     pub page: bool,
+    /// The decrypt rules whose headers apply to this method and path, in order.
+    pub(super) header_rules: Vec<&'r DecryptRule>,
     /// The decrypt rules for this path but other methods. They still guard the query string.
     pub(super) other_methods: Vec<&'r DecryptRule>,
 }
@@ -32,6 +36,21 @@ impl<'r> Route<'r> {
             .any(|(position, (field, mode))| mode == Mode::Enforce && !is_shadowed(position, field))
     }
 
+    /// Whether the body must be read whole, since a rule lists fields in it.
+    pub fn lists_fields(&self) -> bool {
+        self.fields().next().is_some()
+    }
+
+    pub fn lists_headers(&self) -> bool {
+        !self.header_rules.is_empty()
+    }
+
+    /// The mode of a header, if it is listed. CGI and WSGI backends read `X_Password` as `X-Password`, so we do too.
+    pub fn header_mode(&self, name: &HeaderName) -> Option<Mode> {
+        let is_listed = |listed: &HeaderName| with_hyphens(listed).eq(with_hyphens(name));
+        self.header_rules.iter().find(|rule| rule.headers.iter().any(is_listed)).map(|rule| rule.mode)
+    }
+
     /// Whether a decrypt rule names this path, for whatever method.
     pub fn guards_query(&self) -> bool {
         !self.decrypt.is_empty() || !self.other_methods.is_empty()
@@ -44,8 +63,19 @@ impl<'r> Route<'r> {
     }
 
     pub(super) fn unmatched() -> Self {
-        Self { label: Self::UNMATCHED, decrypt: Vec::new(), inject: None, page: false, other_methods: Vec::new() }
+        Self {
+            label: Self::UNMATCHED,
+            decrypt: Vec::new(),
+            inject: None,
+            page: false,
+            header_rules: Vec::new(),
+            other_methods: Vec::new(),
+        }
     }
+}
+
+fn with_hyphens(name: &HeaderName) -> impl Iterator<Item = u8> {
+    name.as_str().bytes().map(|byte| if byte == b'_' { b'-' } else { byte })
 }
 
 fn fields_of<'r>(rules: &[&'r DecryptRule]) -> impl Iterator<Item = (&'r JsonPath, Mode)> {

@@ -48,6 +48,18 @@ impl Scope {
     }
 }
 
+impl DecryptRule {
+    /// `TRACE` always counts, since its headers are refused: backends send them back.
+    pub fn lists_headers_on(&self, method: &Method) -> bool {
+        !self.headers.is_empty() && (self.headers_on_any_method || self.scope.covers(method) || is_trace(method))
+    }
+}
+
+/// Methods compare in any case, as in [`Scope::covers`].
+pub fn is_trace(method: &Method) -> bool {
+    method.as_str().eq_ignore_ascii_case("TRACE")
+}
+
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -57,14 +57,19 @@ impl Rules {
         let mut label = None;
         for Target { kind, rule, glob } in targets {
             let scope = self.scope(kind, rule);
-            match (kind, scope.covers(method)) {
+            let mut applies = scope.covers(method);
+            match (kind, applies) {
                 (Kind::Decrypt, true) => route.decrypt.push(&self.decrypt[rule]),
                 (Kind::Decrypt, false) => route.other_methods.push(&self.decrypt[rule]),
                 (Kind::Inject, true) => route.inject = route.inject.or(Some(&self.inject[rule])),
                 (Kind::Inject, false) => {}
                 (Kind::Page, _) => route.page = true,
             }
-            label = label.or(scope.covers(method).then(|| scope.paths[glob].as_str()));
+            if kind == Kind::Decrypt && self.decrypt[rule].lists_headers_on(method) {
+                route.header_rules.push(&self.decrypt[rule]);
+                applies = true;
+            }
+            label = label.or(applies.then(|| scope.paths[glob].as_str()));
         }
         Route { label: label.unwrap_or(route.label), ..route }
     }

@@ -1,8 +1,13 @@
+//! A parsed JSON text, whose values know where they stand.
+
 use std::{borrow::Cow, iter, ops::Range};
 
 use encoding_rs::Encoding;
 
-use super::{parse::parse, string::unescape};
+use super::{
+    parse::{Entry, parse},
+    string::unescape,
+};
 use crate::body::{Edits, Malformed};
 
 /// A valid JSON text, and an index of its values.
@@ -27,15 +32,6 @@ pub enum Kind {
     Null,
     /// A number or a boolean.
     Scalar,
-}
-
-/// Offsets are `u32`, which halves the index of a hostile text of tiny values.
-pub(super) struct Entry {
-    /// With its quotes. Empty outside an object.
-    pub name: Range<u32>,
-    pub value: Range<u32>,
-    /// The index after the last descendant.
-    pub next: u32,
 }
 
 impl<'a> Document<'a> {

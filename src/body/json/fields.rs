@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use encoding_rs::Encoding;
 
-use super::{Document, Kind, Node};
+use super::{
+    diagnosis::ANOTHER_ENCODING,
+    document::{Document, Kind, Node},
+};
 use crate::body::{
     Edits, Field, Malformed, Slot, Value,
     path::{Case, JsonPath},
@@ -12,6 +15,10 @@ use crate::body::{
 
 /// Deep enough for any login, and shallow enough to recurse on.
 const MAX_DEPTH: usize = 64;
+
+/// How much of an array's name its elements inherit. Each is shown with that name, so a visitor that reads it would
+/// otherwise take the product of the name's and the array's lengths.
+const INHERITED_NAME: usize = 256;
 
 /// See [`crate::body::Format::scan`].
 pub fn scan(
@@ -38,7 +45,7 @@ pub fn scan(
     } else if reads_alike(body, charset) {
         Ok(walk.edits)
     } else {
-        Err(Malformed::Json)
+        Err(Malformed::Json { at: Encoding::utf8_valid_up_to(body), cause: ANOTHER_ENCODING })
     }
 }
 
@@ -77,9 +84,10 @@ impl Walk<'_> {
             return;
         }
         node.remove_members(self.unwanted, &mut self.edits);
+        let inherited = &name[..name.floor_char_boundary(INHERITED_NAME)];
         for child in node.children() {
             if !child.is_named(self.unwanted) {
-                self.node(child, child.name().as_deref().unwrap_or(name));
+                self.node(child, child.name().as_deref().unwrap_or(inherited));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! JSON with spans. A `serde_json::Value` would lose both where a value stands and which members repeat.
 
+mod diagnosis;
 mod document;
 mod fields;
 mod parse;

@@ -1,24 +1,49 @@
 //! The grammar of RFC 8259, in one pass and without recursion.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
-use super::document::Entry;
+use super::diagnosis::diagnose;
 use crate::{body::Malformed, text};
 
-pub fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
-    u32::try_from(source.len()).map_err(|_| Malformed::Json)?;
+/// Offsets are `u32`, which halves the index of a hostile text of tiny values.
+pub(super) struct Entry {
+    /// With its quotes. Empty outside an object.
+    pub name: Range<u32>,
+    pub value: Range<u32>,
+    /// The index after the last descendant.
+    pub next: u32,
+}
+
+/// Why parsing stopped where the cursor stands.
+enum Stop {
+    Syntax,
+    TooDeep,
+}
+
+pub(super) fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
     let mut cursor = Cursor { source, at: text::start_of_utf8(source) };
+    entries(&mut cursor, max_depth).map_err(|stop| match stop {
+        Stop::Syntax => diagnose(source, cursor.at),
+        Stop::TooDeep => Malformed::TooDeep,
+    })
+}
+
+fn entries(cursor: &mut Cursor, max_depth: usize) -> Result<Vec<Entry>, Stop> {
+    let source = cursor.source;
+    u32::try_from(source.len()).map_err(|_| Stop::Syntax)?;
     let mut entries: Vec<Entry> = Vec::with_capacity((source.len() / 8).min(1024));
     // The index and the closing bracket of each container that we are in.
     let mut open = SmallVec::<[(u32, u8); 16]>::new();
     loop {
         let name = if let Some((_, b'}')) = open.last() { cursor.name()? } else { 0..0 };
-        let first = cursor.skip_space().ok_or(Malformed::Json)?;
+        let first = cursor.skip_space().ok_or(Stop::Syntax)?;
         let (start, index) = (cursor.offset(), entries.len() as u32);
         let mut is_first_child = matches!(first, b'{' | b'[');
         if is_first_child {
             if open.len() == max_depth {
-                return Err(Malformed::TooDeep);
+                return Err(Stop::TooDeep);
             }
             open.push((index, if first == b'{' { b'}' } else { b']' }));
             cursor.at += 1;
@@ -31,7 +56,7 @@ pub fn parse(source: &[u8], max_depth: usize) -> Result<Vec<Entry>, Malformed> {
         loop {
             let next = cursor.skip_space();
             let Some(&(container, bracket)) = open.last() else {
-                return if next.is_none() { Ok(entries) } else { Err(Malformed::Json) };
+                return if next.is_none() { Ok(entries) } else { Err(Stop::Syntax) };
             };
             if !cursor.eat(bracket) {
                 break;
@@ -53,7 +78,7 @@ struct Cursor<'a> {
 
 impl Cursor<'_> {
     /// A member's name and its colon.
-    fn name(&mut self) -> Result<std::ops::Range<u32>, Malformed> {
+    fn name(&mut self) -> Result<Range<u32>, Stop> {
         self.skip_space();
         let start = self.offset();
         self.string()?;
@@ -62,7 +87,7 @@ impl Cursor<'_> {
         require(self.eat(b':')).map(|()| start..end)
     }
 
-    fn scalar(&mut self, first: u8) -> Result<(), Malformed> {
+    fn scalar(&mut self, first: u8) -> Result<(), Stop> {
         let word: &[u8] = match first {
             b'"' => return self.string(),
             b't' => b"true",
@@ -74,7 +99,7 @@ impl Cursor<'_> {
     }
 
     #[inline(always)]
-    fn string(&mut self) -> Result<(), Malformed> {
+    fn string(&mut self) -> Result<(), Stop> {
         require(self.eat(b'"'))?;
         loop {
             self.skip_plain_text();
@@ -82,7 +107,7 @@ impl Cursor<'_> {
                 [b'"', ..] => break,
                 [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
                 [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].into_iter().all(u8::is_ascii_hexdigit) => 6,
-                _ => return Err(Malformed::Json),
+                _ => return Err(Stop::Syntax),
             };
         }
         self.at += 1;
@@ -105,7 +130,7 @@ impl Cursor<'_> {
         self.skip_while(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
     }
 
-    fn number(&mut self) -> Result<(), Malformed> {
+    fn number(&mut self) -> Result<(), Stop> {
         self.eat(b'-');
         if !self.eat(b'0') {
             self.digits()?;
@@ -120,7 +145,7 @@ impl Cursor<'_> {
         Ok(())
     }
 
-    fn digits(&mut self) -> Result<(), Malformed> {
+    fn digits(&mut self) -> Result<(), Stop> {
         require(self.skip_while(|byte| byte.is_ascii_digit()) > 0)
     }
 
@@ -151,6 +176,6 @@ impl Cursor<'_> {
     }
 }
 
-fn require(condition: bool) -> Result<(), Malformed> {
-    if condition { Ok(()) } else { Err(Malformed::Json) }
+fn require(condition: bool) -> Result<(), Stop> {
+    if condition { Ok(()) } else { Err(Stop::Syntax) }
 }

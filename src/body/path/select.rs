@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::{Filter, JsonPath, Key, Selector, Step};
+use super::steps::{Filter, Key, Selector, Step};
 use crate::body::json::{Kind, Node};
 
 /// How member names compare.
@@ -21,14 +21,6 @@ pub struct Selection<'d> {
     /// A member on the way stands twice, and parsers differ on which one counts.
     pub repeats: bool,
     case: Case,
-}
-
-impl JsonPath {
-    pub fn select<'d>(&self, root: Node<'d>, case: Case) -> Selection<'d> {
-        let mut selection = Selection { nodes: vec![root], repeats: false, case };
-        self.steps.iter().for_each(|step| selection.take(step));
-        selection
-    }
 }
 
 impl Case {
@@ -55,6 +47,14 @@ impl Case {
 }
 
 impl<'d> Selection<'d> {
+    pub(super) fn of(steps: &[Step], root: Node<'d>, case: Case) -> Self {
+        let mut selection = Self { nodes: vec![root], repeats: false, case };
+        for step in steps {
+            selection.take(step);
+        }
+        selection
+    }
+
     fn take(&mut self, step: &Step) {
         let mut parents = std::mem::take(&mut self.nodes);
         if step.descend {

@@ -123,6 +123,17 @@ fn nesting_ends_at_64_levels() {
 fn a_backslash_hidden_in_a_character_is_refused() {
     // In Shift JIS, 0x95 0x5C is one character, so the backend's string would end where ours goes on.
     let body = b"{\"a\":\"\x95\\\"\",\"password\":\"\"}";
-    assert_eq!(splice("application/json; charset=shift_jis", body, "password", ""), Err(Malformed::Json));
-    assert_eq!(splice(JSON, b"{\"a\":\"\xE4\"}", "password", ""), Err(Malformed::Json));
+    assert!(matches!(splice("application/json; charset=shift_jis", body, "password", ""), Err(Malformed::Json { .. })));
+    assert!(matches!(splice(JSON, b"{\"a\":\"\xE4\"}", "password", ""), Err(Malformed::Json { .. })));
+}
+
+#[test]
+fn a_visitor_is_not_shown_more_of_names_than_grows_with_the_body() {
+    let body = format!(r#"{{"{}":[{}"x"]}}"#, "a".repeat(32_000), r#""x","#.repeat(8000));
+    let mut shown = 0;
+    let scanned = crate::body::Format::JSON.scan(body.as_bytes(), &[], "unwanted", &mut |field| {
+        shown += field.name.len();
+        false
+    });
+    assert!(scanned.is_ok() && (8000..100 * body.len()).contains(&shown), "{shown}");
 }

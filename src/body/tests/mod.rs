@@ -3,6 +3,7 @@
 mod flat;
 mod json;
 mod path;
+mod split;
 
 use proptest::prelude::*;
 use serde_json::Value;

@@ -21,6 +21,8 @@ pub struct Peer {
 /// What answering a request needs to know after the request itself has gone to the backend.
 pub struct Client {
     pub address: IpAddr,
+    /// The address is inside `server.trusted_proxies`: that of a server which asks for users whom it does not name.
+    pub stands_for_many: bool,
     pub is_https: bool,
     pub cookie: Option<Cookie>,
     pub cors: Cors,
@@ -74,6 +76,7 @@ impl Client {
         }
         Self {
             address,
+            stands_for_many: is_proxy(&address),
             is_https: scheme.unwrap_or(peer.is_tls),
             cors: Cors::of(headers, &policy.allowed_origins),
             navigation: Navigation::of(headers),

@@ -73,6 +73,9 @@ impl Rates {
 
 impl Clients {
     fn admit(&self, client: &Client, work: Work, count: usize) -> Result<(), OverRate> {
+        if client.stands_for_many {
+            return Ok(());
+        }
         // One subscriber gets a whole /64.
         let client = match client.address {
             IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),

@@ -36,6 +36,13 @@ pub struct Charge {
     from_budget: usize,
 }
 
+/// Bytes that are being gathered. Chunks are copied in, because each, however small, would keep a read buffer alive.
+pub struct Buffer {
+    pub bytes: Vec<u8>,
+    charge: Charge,
+}
+
+/// A whole body.
 pub struct Buffered {
     pub bytes: Bytes,
     trailers: Option<HeaderMap>,
@@ -96,6 +103,36 @@ impl Drop for Charge {
     }
 }
 
+impl Buffer {
+    pub fn new(charge: Charge) -> Self {
+        Self { bytes: Vec::new(), charge }
+    }
+
+    /// Returns whether there was room. It reserves nothing ahead beyond the length `expected`.
+    #[must_use]
+    pub fn append(&mut self, chunk: &[u8], expected: usize) -> bool {
+        let length = self.bytes.len() + chunk.len();
+        if length > self.bytes.capacity() {
+            let capacity = length.max(expected.min(2 * self.bytes.len()));
+            if !self.charge.grow_to(capacity) {
+                return false;
+            }
+            self.bytes.reserve_exact(capacity - self.bytes.len());
+        }
+        self.bytes.extend_from_slice(chunk);
+        true
+    }
+
+    pub fn finish(self, trailers: Option<HeaderMap>) -> Buffered {
+        Buffered { bytes: self.bytes.into(), trailers, charge: self.charge }
+    }
+
+    /// The bytes, which keep their charge until the last of them has been dropped.
+    pub fn into_bytes(self) -> Bytes {
+        Bytes::from_owner(Charged { bytes: self.bytes, _charge: self.charge })
+    }
+}
+
 impl Buffered {
     /// Reads `body` whole. One that declares more than `limit` bytes is not read at all.
     pub async fn collect(mut body: Body, limit: usize, charge: Charge) -> Result<Self, Unbuffered> {
@@ -103,32 +140,26 @@ impl Buffered {
             return Err(Unbuffered::TooLarge(body));
         }
         let most = body.size_hint().exact().map_or(limit, |declared| declared as usize);
-        let mut buffered = Self { bytes: Bytes::new(), trailers: None, charge };
-        // Copied, because each chunk, however small, would keep a whole read buffer alive.
-        let mut copy = Vec::new();
+        let (mut buffer, mut trailers) = (Buffer::new(charge), None);
         while let Some(frame) = body.frame().await {
             let chunk = match frame.map_err(Unbuffered::Broken)?.into_data() {
                 Ok(chunk) => chunk,
                 Err(frame) => {
-                    buffered.trailers = frame.into_trailers().ok();
+                    trailers = frame.into_trailers().ok();
                     continue;
                 }
             };
-            let length = copy.len() + chunk.len();
-            let capacity =
-                if length > copy.capacity() { length.max(most.min(2 * copy.len())) } else { copy.capacity() };
-            if length > limit || !buffered.charge.grow_to(capacity) {
-                let read = [buffered.holding(copy), chunk].map(|bytes| Ok(Frame::data(bytes)));
+            let is_too_large = buffer.bytes.len() + chunk.len() > limit;
+            if !is_too_large && buffer.bytes.is_empty() && body.is_end_stream() && buffer.charge.grow_to(chunk.len()) {
+                return Ok(Self { bytes: chunk, trailers, charge: buffer.charge });
+            }
+            if is_too_large || !buffer.append(&chunk, most) {
+                let read = [buffer.into_bytes(), chunk].map(|bytes| Ok(Frame::data(bytes)));
                 let body = Body::wrap(StreamBody::new(stream::iter(read).chain(BodyStream::new(body))));
-                return Err(if length > limit { Unbuffered::TooLarge(body) } else { Unbuffered::NoRoom(body) });
+                return Err(if is_too_large { Unbuffered::TooLarge(body) } else { Unbuffered::NoRoom(body) });
             }
-            if copy.is_empty() && body.is_end_stream() {
-                return Ok(Self { bytes: chunk, ..buffered });
-            }
-            copy.reserve_exact(capacity - copy.len());
-            copy.extend_from_slice(&chunk);
         }
-        Ok(Self { bytes: copy.into(), ..buffered })
+        Ok(buffer.finish(trailers))
     }
 
     /// The body as it came, with its trailers.

@@ -11,6 +11,8 @@ pub enum Refusal {
     /// A password came in clear in an enforced field, or in one that the audit blocks.
     Required,
     EnvelopeMalformed(EnvelopeError),
+    /// An opened password cannot be written into its header.
+    UnfitForHeader,
     FieldUnlisted,
     NonceInvalid,
     /// The envelope was sealed for another method, path or name.
@@ -19,7 +21,12 @@ pub enum Refusal {
     RequestMalformed(&'static str),
     BodyMalformed(Malformed),
     BodyTimeout,
+    /// The body, less the files that may wait on disk, is over `limits.request_body`.
     BodyTooLarge,
+    /// The body is over `limits.upload`.
+    UploadTooLarge,
+    /// The body is over `limits.request_body`, and its files cannot wait on disk.
+    NoTemporaryFile(String),
     BodyTypeUnsupported,
     /// The request would pass after this long.
     RateLimited(Duration),
@@ -35,7 +42,7 @@ impl Refusal {
     pub fn code(&self) -> Code {
         match self {
             Self::Required => Code::E2EE_REQUIRED,
-            Self::EnvelopeMalformed(_) => Code::E2EE_ENVELOPE_MALFORMED,
+            Self::EnvelopeMalformed(_) | Self::UnfitForHeader => Code::E2EE_ENVELOPE_MALFORMED,
             Self::FieldUnlisted => Code::E2EE_FIELD_UNLISTED,
             Self::NonceInvalid => Code::E2EE_NONCE_INVALID,
             Self::EnvelopeMisplaced => Code::E2EE_ENVELOPE_MISPLACED,
@@ -43,7 +50,7 @@ impl Refusal {
             Self::RequestMalformed(_) => Code::REQUEST_MALFORMED,
             Self::BodyMalformed(_) => Code::BODY_MALFORMED,
             Self::BodyTimeout => Code::BODY_TIMEOUT,
-            Self::BodyTooLarge => Code::BODY_TOO_LARGE,
+            Self::BodyTooLarge | Self::UploadTooLarge | Self::NoTemporaryFile(_) => Code::BODY_TOO_LARGE,
             Self::BodyTypeUnsupported => Code::BODY_TYPE_UNSUPPORTED,
             Self::RateLimited(_) | Self::Overloaded(_) => Code::RATE_LIMITED,
             Self::UpstreamFailed(_) => Code::UPSTREAM_FAILED,
@@ -60,8 +67,8 @@ impl Refusal {
             Self::BodyMalformed(error) => return error.to_string().into(),
             Self::RequestMalformed(detail) => detail,
             Self::Required => {
-                "A password was not encrypted. Seal it with a challenge, and send the envelope in a body \
-                 of the type that Content-Type names."
+                "A password was not encrypted. Seal it with a challenge, and send the envelope in its header, \
+                 or in a body of the type that Content-Type names."
             }
             Self::FieldUnlisted => {
                 "An envelope stands in a field that no rule lists. Check the field's name, or add it to a decrypt rule."
@@ -79,7 +86,16 @@ impl Refusal {
                  also for MGF1, and AES-256-GCM with the nonce as additional data."
             }
             Self::BodyTimeout => "The body did not arrive in time. Send the request again.",
-            Self::BodyTooLarge => "The body is larger than this route takes. Send a smaller one.",
+            Self::BodyTooLarge => "The body is larger than this route takes (limits.request_body). Send a smaller one.",
+            Self::UploadTooLarge => "The upload is larger than this route takes (limits.upload). Send smaller files.",
+            Self::NoTemporaryFile(_) => {
+                "The body is larger than limits.request_body, and the server has no place for larger uploads. \
+                 Send smaller files."
+            }
+            Self::UnfitForHeader => {
+                "The password cannot stand in a header: it has a control character, white space at an end, \
+                 or a character that its charset lacks. Send it in a body."
+            }
             Self::BodyTypeUnsupported => {
                 "This route takes JSON, a form or multipart, uncompressed and in a charset that extends ASCII. \
                  Check Content-Type and Content-Encoding."
@@ -98,9 +114,10 @@ impl Refusal {
     /// What the operator needs beyond the code.
     pub fn cause(&self) -> Cow<'_, str> {
         match self {
-            Self::UpstreamFailed(cause) | Self::KeyServiceUnavailable(cause) | Self::NonceStoreUnavailable(cause) => {
-                cause.into()
-            }
+            Self::UpstreamFailed(cause)
+            | Self::KeyServiceUnavailable(cause)
+            | Self::NonceStoreUnavailable(cause)
+            | Self::NoTemporaryFile(cause) => cause.into(),
             Self::Overloaded(cause) => (*cause).into(),
             _ => self.detail(),
         }

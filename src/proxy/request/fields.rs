@@ -1,13 +1,16 @@
-//! Judges each field of a request by the rules. It does no I/O and opens nothing.
+//! Judges each field and header of a request by the rules. It does no I/O and opens nothing.
 
-use memchr::memmem;
+use http::{HeaderMap, Method};
 
-use super::found::{Exposed, Sealed};
+use super::{
+    found::{Exposed, Sealed},
+    header_password::{self, HeaderSlot},
+};
 use crate::{
     body::{Edits, Field, Format, Malformed, Slot, Value},
     protocol::{CHALLENGE_MEMBER, Envelope, EnvelopeError, Nonce},
     proxy::refusal::Refusal,
-    rules::{Mode, Route},
+    rules::{Mode, Route, is_trace},
 };
 
 /// Each envelope costs a call to the key service.
@@ -18,7 +21,7 @@ pub struct Survey<'a> {
     route: &'a Route<'a>,
     /// The envelopes to open, and where their passwords go.
     pub sealed: Vec<Sealed>,
-    pub slots: Vec<Slot>,
+    pub destinations: Vec<Destination>,
     pub exposed: Exposed,
     /// Passwords in clear in optional fields.
     pub plaintext: usize,
@@ -26,12 +29,18 @@ pub struct Survey<'a> {
     envelopes_seen: usize,
 }
 
+/// Where an opened password goes.
+pub enum Destination {
+    Body(Slot),
+    Header(HeaderSlot),
+}
+
 impl<'a> Survey<'a> {
     pub fn new(route: &'a Route<'a>) -> Self {
         Self {
             route,
             sealed: Vec::new(),
-            slots: Vec::new(),
+            destinations: Vec::new(),
             exposed: Exposed::default(),
             plaintext: 0,
             fault: None,
@@ -46,30 +55,43 @@ impl<'a> Survey<'a> {
         });
     }
 
-    /// Shows `unlisted` the name and text of each field that no rule lists. Returns the edits that take out
-    /// challenges which the client posted back.
-    pub fn body(
-        &mut self,
-        format: &Format,
-        body: &[u8],
-        unlisted: &mut dyn FnMut(&str, &str),
-    ) -> Result<Edits, Malformed> {
-        let (paths, modes): (Vec<_>, Vec<_>) = self.route.fields().unzip();
-        let edits = format.scan(body, &paths, CHALLENGE_MEMBER, &mut |Field { name, value, listed, slot }| {
-            let mode = listed.and_then(|position| modes.get(position));
-            let envelope = self.envelope_in(value, mode.is_some());
-            let is_envelope = envelope.is_some();
-            match (mode, envelope, value) {
-                (_, _, Value::Empty) => {}
-                (Some(_), Some(Ok(envelope)), _) => self.keep(envelope, name, slot),
-                (Some(_), Some(Err(error)), _) => self.note(Refusal::EnvelopeMalformed(error)),
-                (Some(Mode::Enforce), None, _) => self.note(Refusal::Required),
-                (Some(Mode::Optional), None, _) => self.plaintext += 1,
-                (None, Some(_), _) if !paths.is_empty() => self.note(Refusal::FieldUnlisted),
-                (None, _, Value::Text(text)) => unlisted(name, text),
-                (None, ..) => {}
+    /// Judges the listed headers. On a route that lists some, an envelope in any other header is refused.
+    pub fn headers(&mut self, method: &Method, headers: &HeaderMap) {
+        for name in headers.keys() {
+            let mode = self.route.header_mode(name);
+            for (line, value) in headers.get_all(name).iter().enumerate() {
+                let Some((text, slot)) = header_password::find(name, line, value) else { continue };
+                let value = if text.is_empty() { Value::Empty } else { Value::Text(&text) };
+                match mode {
+                    Some(_) if is_trace(method) => {
+                        self.envelope_in(value, true);
+                        self.note(Refusal::RequestMalformed(
+                            "TRACE would send the password's header back. Leave it out.",
+                        ));
+                    }
+                    Some(mode) => _ = self.listed(mode, name.as_str(), value, Destination::Header(slot)),
+                    None => _ = self.misplaced(None, value),
+                }
             }
-            is_envelope && !paths.is_empty()
+        }
+    }
+
+    /// Shows `unlisted` each field that no rule lists. Returns the edits that take out challenges which the client
+    /// posted back.
+    pub fn body(&mut self, format: &Format, body: &[u8], unlisted: &mut dyn FnMut(&Field)) -> Result<Edits, Malformed> {
+        let (paths, modes): (Vec<_>, Vec<_>) = self.route.fields().unzip();
+        let edits = format.scan(body, &paths, CHALLENGE_MEMBER, &mut |field| {
+            if let Some(&mode) = field.listed.and_then(|position| modes.get(position)) {
+                return self.listed(mode, field.name, field.value, Destination::Body(field.slot));
+            }
+            // Where no rule lists any field, an envelope is the backend's business.
+            let is_stray_envelope = self.envelope_in(field.value, false).is_some() && !paths.is_empty();
+            if is_stray_envelope {
+                self.note(Refusal::FieldUnlisted)
+            } else {
+                unlisted(&field)
+            }
+            is_stray_envelope
         })?;
         // jQuery and curl call JSON a form unless told otherwise, and many backends read it as JSON all the same.
         if format.is_form() && !paths.is_empty() {
@@ -84,13 +106,6 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Notes what can be told of the envelopes in a body that does not parse.
-    pub fn salvage(&mut self, body: &[u8]) {
-        let seems_sealed = [b"\"key".as_slice(), b"\"iv"].iter().any(|member| memmem::find(body, member).is_some());
-        self.exposed.add(Nonce::mentioned_in(body));
-        self.exposed.cookie |= seems_sealed && self.exposed.named.is_empty();
-    }
-
     /// The fault of the fields that the client should hear of first.
     pub fn verdict(&mut self) -> Result<(), Refusal> {
         let mut named = self.sealed.iter().filter_map(|sealed| sealed.envelope.nonce);
@@ -98,6 +113,24 @@ impl<'a> Survey<'a> {
             self.note(Refusal::EnvelopeMalformed(EnvelopeError::DifferentNonces));
         }
         self.fault.take().map_or(Ok(()), Err)
+    }
+
+    /// Judges a value in a listed place. Returns whether it is an envelope.
+    fn listed(&mut self, mode: Mode, name: &str, value: Value, destination: Destination) -> bool {
+        let envelope = self.envelope_in(value, true);
+        let is_envelope = envelope.is_some();
+        match (envelope, mode) {
+            _ if matches!(value, Value::Empty) => {}
+            (Some(Ok(_)), _) if self.sealed.len() == MOST_ENVELOPES => self.note(Malformed::TooManyEnvelopes.into()),
+            (Some(Ok(envelope)), _) => {
+                self.sealed.push(Sealed { envelope, name: name.to_owned() });
+                self.destinations.push(destination);
+            }
+            (Some(Err(error)), _) => self.note(Refusal::EnvelopeMalformed(error)),
+            (None, Mode::Enforce) => self.note(Refusal::Required),
+            (None, Mode::Optional) => self.plaintext += 1,
+        }
+        is_envelope
     }
 
     /// Judges a value in a place where nothing is opened. Returns whether it is an envelope.
@@ -127,13 +160,6 @@ impl<'a> Survey<'a> {
         };
         self.exposed.cookie |= !names_one;
         Some(envelope)
-    }
-
-    fn keep(&mut self, envelope: Envelope, name: &str, slot: Slot) {
-        if self.sealed.len() < MOST_ENVELOPES {
-            self.sealed.push(Sealed { envelope, name: name.to_owned() });
-            self.slots.push(slot);
-        }
     }
 
     fn note(&mut self, fault: Refusal) {

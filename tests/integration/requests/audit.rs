@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{FORM, Gate, JSON, PASSWORD, start};
+use crate::support::{FORM, Gate, JSON, PASSWORD, multipart, start};
 
 const BLOCK: &str = "audit.unprotected = 'block'";
 
@@ -79,6 +79,42 @@ fn bodies_that_it_does_not_look_at_pass_unchanged() {
         assert_eq!(gate.client().post("/forgot", content_type, &body).outcome(), "200");
         assert_eq!(backend.last().text(), body);
     }
+}
+
+#[test]
+fn every_field_of_a_multipart_body_is_reported_but_no_file() {
+    let (backend, gate) = start(BLOCK);
+    let fields: [(&str, &[u8]); 3] =
+        [("name=\"user[password]\"", b"a"), ("name=\"pass2\"", b"a"), ("name=\"passwords\"; filename=\"a\"", b"a")];
+    let large = vec![b'x'; 2 << 20];
+    let with_upload = [&fields[..], &[("name=\"photo\"; filename=\"a\"", &large)]].concat();
+    for (path, parts) in [("/users", &fields[..]), ("/login", &with_upload)] {
+        let body = multipart("edge", parts);
+        assert_eq!(gate.client().post(path, "multipart/form-data; boundary=edge", &body).outcome(), "200");
+        assert!(backend.last().body == body);
+    }
+    assert_eq!(found(&gate), 4.0);
+    gate.wait_for_log(&["/users", "user[password]"]);
+    gate.wait_for_log(&["/login", "pass2"]);
+}
+
+#[test]
+fn shorter_names_and_headers_are_reported_and_never_blocked() {
+    let (_backend, gate) = start(BLOCK);
+    for name in ["pass1", "newpass", "_pass", "Pw", "CurrentPw", "pin", "passport", "bypass"] {
+        assert_eq!(gate.client().post_json("/other", &json!({name: "abc"})).outcome(), "200");
+    }
+    assert_eq!(found(&gate), 6.0);
+    assert_eq!(gate.client().with_header("X-OpenAM-Password", "marked").get("/other").outcome(), "200");
+    assert_eq!(found(&gate), 7.0);
+    assert!(!gate.wait_for_log(&["x-openam-password"]).contains("marked"));
+}
+
+#[test]
+fn the_elements_of_an_array_have_its_name() {
+    let (_backend, gate) = start("");
+    assert_eq!(gate.client().post_json("/other", &json!({"passwords": ["a", ["b"]]})).outcome(), "200");
+    assert_eq!(found(&gate), 2.0);
 }
 
 fn found(gate: &Gate) -> f64 {

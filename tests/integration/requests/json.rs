@@ -57,3 +57,25 @@ fn a_body_that_breaks_off_is_not_forwarded() {
     assert!(!answer.contains(" 200 "), "{answer}");
     assert_eq!(backend.count(), 0);
 }
+
+#[test]
+fn a_malformed_body_is_told_where_and_why_and_nothing_else() {
+    let (_backend, gate) = start("");
+    let utf16: Vec<u8> = r#"{"secret":1}"#.bytes().flat_map(|byte| [byte, 0]).collect();
+    for (body, position, cause) in [
+        (&br#"{"secret": 1, }"#[..], 14, "trailing comma"),
+        (br#"{"secret": "a"#, 13, "cut it short"),
+        (br#"{'secret': 1}"#, 1, "single quotes"),
+        (br#"{"secret": NaN}"#, 11, "NaN"),
+        (br#"{"secret": "a\q"}"#, 13, "not escaped"),
+        (b"{\"secret\": \"\xE4\"}", 12, "another encoding"),
+        (&utf16, 1, "another encoding"),
+        (b"secret=1", 0, "a form"),
+    ] {
+        let response = gate.client().post("/login", JSON, body);
+        assert_eq!(response.outcome(), "400 BODY_MALFORMED");
+        let detail = response.detail();
+        assert!(detail.contains(&format!("after {position} bytes")) && detail.contains(cause), "{detail}");
+        assert!(!detail.contains("secret"));
+    }
+}

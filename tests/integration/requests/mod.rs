@@ -2,6 +2,9 @@
 
 mod audit;
 mod forms;
+mod headers;
 mod json;
 mod multipart;
 mod rates;
+mod spending;
+mod uploads;

@@ -103,3 +103,18 @@ fn a_legacy_charset_gets_its_own_bytes() {
     );
     assert_eq!(backend.last().body, multipart("edge", &[(NAME, b"n\xE9")]));
 }
+
+#[test]
+fn a_name_also_lists_the_parts_that_react_makes_of_it() {
+    let (backend, gate) = start("");
+    let client = gate.client();
+    let body = |name: &str, value: &str| multipart("edge", &[(&format!("name=\"{name}\""), value.as_bytes())]);
+    for name in ["1_password", "_1_password", "_207_Password"] {
+        assert_eq!(client.post("/login", TYPE, body(name, "clear")).outcome(), "400 E2EE_REQUIRED", "{name}");
+        assert_eq!(client.post("/login", TYPE, body(name, &client.challenge().seal("x"))).outcome(), "200");
+        assert_eq!(backend.last().body, body(name, "x"));
+    }
+    for name in ["_password", "a1_password", "1_password_hint", "__1_password"] {
+        assert_eq!(client.post("/login", TYPE, body(name, "clear")).outcome(), "200", "{name}");
+    }
+}

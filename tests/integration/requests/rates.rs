@@ -26,6 +26,13 @@ fn the_client_is_the_rightmost_address_outside_the_trusted_proxies() {
 }
 
 #[test]
+fn a_trusted_server_that_names_no_client_stands_for_all_its_users() {
+    let (_backend, gate) = start(TWO_EACH);
+    assert_eq!(["10.1.1.1"; 3].map(|chain| fetch(&gate, chain)), ["200"; 3]);
+    assert_eq!([(); 3].map(|()| gate.client().login().outcome()), ["200"; 3]);
+}
+
+#[test]
 fn an_untrusted_peer_cannot_pose_as_many_clients() {
     let (_backend, gate) = start("server.trusted_proxies = ['10.0.0.0/8']\nlimits.client_per_minute = 2");
     assert_eq!(["192.0.2.1", "192.0.2.2", "192.0.2.3"].map(|chain| fetch(&gate, chain)), ["200", "200", LIMITED]);
