@@ -44,7 +44,7 @@ pub enum HashKey {
 }
 
 /// The function for new hashes, with its costs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Function {
     Argon2id { memory_kib: u32, iterations: u32 },
     Scrypt { log_n: u8, parallelism: u32 },

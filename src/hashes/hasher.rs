@@ -5,7 +5,7 @@ use std::{io, sync::Arc};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::{
-    bare::{self, BareHash, FunctionFailed},
+    bare::{self, FunctionFailed},
     refusal::Refusal,
     stored::{Stored, Subject},
     vault::Vault,
@@ -70,7 +70,7 @@ impl Hasher {
                 let Some(opened) = self.vault.unwrap(&wrapped, subject).await? else {
                     return invalid(Age::OtherSubject);
                 };
-                let hash = BareHash::parse(&opened.hash)?;
+                let hash = bare::parse(&opened.hash)?;
                 let current = opened.key_is_current && hash.is_up_to_date(self.function, password.expose().as_bytes());
                 (hash, if current { Age::Current } else { Age::Outdated })
             }

@@ -2,7 +2,7 @@
 
 use http::StatusCode;
 
-use super::{Unrecognised, vault::VaultError};
+use super::{unrecognised::Unrecognised, vault::VaultError};
 
 /// It displays as the `detail`, which repeats nothing that the caller sent.
 #[derive(Debug, thiserror::Error)]

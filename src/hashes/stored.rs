@@ -6,7 +6,10 @@
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::{Engine, engine::general_purpose::STANDARD};
 
-use super::{Unrecognised, bare::BareHash};
+use super::{
+    bare::{self, BareHash},
+    unrecognised::Unrecognised,
+};
 
 /// The width of column that we promise to fit.
 pub const MAX_CHARACTERS: usize = 512;
@@ -47,7 +50,7 @@ impl Stored {
                 let encoded = rest.strip_prefix(VERSION).ok_or(Unrecognised::Version)?;
                 Wrapped::decode(encoded).map(Self::Wrapped).ok_or(Unrecognised::Damaged)
             }
-            None => BareHash::parse(text).map(Self::Bare),
+            None => bare::parse(text).map(Self::Bare),
         }
     }
 }

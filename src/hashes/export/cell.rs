@@ -1,11 +1,17 @@
 //! What becomes of one row's hash cell.
 
-use super::{Direction, header::Layout, pace::Pace, row::Row};
+use super::{header::Layout, pace::Pace, row::Row};
 use crate::hashes::{
-    Unrecognised,
     stored::{Stored, Subject},
+    unrecognised::Unrecognised,
     vault::{Vault, VaultError},
 };
+
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Wrap,
+    Unwrap,
+}
 
 pub enum Outcome {
     Converted(String),
@@ -46,8 +52,8 @@ impl Converter<'_> {
             return Ok(Outcome::NoAccount);
         }
         let Some(text) = row.text(self.layout.hash_column) else {
-            // Too short: a footer such as "(3 rows)", unless it has a sign that every hash has.
-            let may_hold_hash = row.texts().any(|text| text.contains(['$', '{']));
+            // Too short: a footer such as "(3 rows)", unless it has a hash or a sign that most hashes have.
+            let may_hold_hash = row.texts().any(|text| text.contains(['$', '{']) || Stored::parse(&text).is_ok());
             return Ok(if may_hold_hash { Outcome::Reported(Finding::Misaligned) } else { Outcome::NoAccount });
         };
         if is_null(&text.to_ascii_uppercase()) {

@@ -5,6 +5,8 @@ pub mod encoding;
 pub mod header;
 mod pace;
 pub mod row;
+#[cfg(test)]
+mod tests;
 
 use std::{
     io::{self, BufReader, Read, Write},
@@ -14,13 +16,17 @@ use std::{
 use encoding_rs::Encoding;
 use futures_util::{StreamExt, stream};
 
-pub use self::{cell::Finding, header::HeaderError, row::Place};
 use self::{
     cell::{Converter, Outcome},
     encoding::Units,
     header::Layout,
     pace::Pace,
     row::{RowError, Rows},
+};
+pub use self::{
+    cell::{Direction, Finding},
+    header::HeaderError,
+    row::Place,
 };
 use super::vault::{Vault, VaultError};
 
@@ -35,12 +41,6 @@ pub struct Conversion<'a> {
     pub code_page: &'static Encoding,
     pub calls_per_second: Option<NonZeroU32>,
     pub concurrency: NonZeroUsize,
-}
-
-#[derive(Clone, Copy)]
-pub enum Direction {
-    Wrap,
-    Unwrap,
 }
 
 /// How many rows met each fate.

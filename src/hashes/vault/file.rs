@@ -6,11 +6,11 @@ use aes_gcm::{
 };
 use zeroize::Zeroizing;
 
-use super::{Unwrapped, VaultError};
+use super::outcome::{Unwrapped, VaultError};
 use crate::{
     hashes::{
-        Unrecognised,
         stored::{Subject, sha256_start},
+        unrecognised::Unrecognised,
     },
     protocol::{AesKey, random},
 };

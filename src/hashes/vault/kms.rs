@@ -9,10 +9,10 @@ use aws_sdk_kms::{
 };
 use prometheus::HistogramVec;
 
-use super::{Unwrapped, VaultError};
+use super::outcome::{Unwrapped, VaultError};
 use crate::{
     config::AwsSettings,
-    hashes::{hex, stored::Subject},
+    hashes::{hex::to_hex, stored::Subject},
     keys::aws,
     telemetry::metrics::Metrics,
 };
@@ -32,7 +32,7 @@ impl Kms {
     }
 
     pub async fn encrypt(&self, hash: &[u8], subject: Subject) -> Result<Vec<u8>, VaultError> {
-        let call = self.client.encrypt().key_id(&self.id).encryption_context(CONTEXT_KEY, hex(subject.digest()));
+        let call = self.client.encrypt().key_id(&self.id).encryption_context(CONTEXT_KEY, to_hex(subject.digest()));
         let start = Instant::now();
         let answer = call.plaintext(Blob::new(hash)).send().await;
         self.observe("hash_encrypt", start, answer.is_ok());
@@ -43,7 +43,7 @@ impl Kms {
     /// If it is not, a second call leaves the choice to the blob, among the keys that our role may use.
     pub async fn decrypt(&self, blob: &[u8], subject: Subject) -> Result<Unwrapped, VaultError> {
         let call = self.client.decrypt().ciphertext_blob(Blob::new(blob));
-        let call = call.encryption_context(CONTEXT_KEY, hex(subject.digest()));
+        let call = call.encryption_context(CONTEXT_KEY, to_hex(subject.digest()));
         let start = Instant::now();
         let mut answer = call.clone().key_id(&self.id).send().await;
         // AWS documents the first for another key. moto answers with the second.

@@ -2,13 +2,13 @@
 
 mod file;
 mod kms;
+mod outcome;
 
-use zeroize::Zeroizing;
-
+pub use self::outcome::{Unwrapped, VaultError};
 use self::{file::KeyFiles, kms::Kms};
 use super::{
-    Unrecognised,
     stored::{Provider, Stored, Subject, Wrapped},
+    unrecognised::Unrecognised,
 };
 use crate::{
     config::{AwsSettings, HashKey},
@@ -18,27 +18,6 @@ use crate::{
 pub enum Vault {
     Files(KeyFiles),
     Kms(Kms),
-}
-
-pub struct Unwrapped {
-    pub hash: Zeroizing<String>,
-    /// Whether new values get the same key.
-    pub key_is_current: bool,
-}
-
-/// The texts are for the operator: the cause and the fix, and no secret.
-#[derive(Debug, thiserror::Error)]
-pub enum VaultError {
-    #[error(transparent)]
-    Value(#[from] Unrecognised),
-    #[error("{0}")]
-    Throttled(String),
-    /// It may pass by itself.
-    #[error("{0}")]
-    Down(String),
-    /// It lasts until the operator acts.
-    #[error("{0}")]
-    Refused(String),
 }
 
 impl Vault {
@@ -56,7 +35,7 @@ impl Vault {
             Self::Kms(kms) => kms.encrypt(hash.as_bytes(), subject).await?,
         };
         let wrapped = Wrapped { provider: self.provider(), subject_tag: subject.tag(), ciphertext };
-        Ok(wrapped.encode().ok_or(Unrecognised::Length)?)
+        Ok(wrapped.encode().ok_or(Unrecognised::TooLongToWrap)?)
     }
 
     /// `None` if the value belongs to another subject.
@@ -91,12 +70,5 @@ impl Vault {
             Self::Files(_) => Provider::File,
             Self::Kms(_) => Provider::AwsKms,
         }
-    }
-}
-
-impl Unwrapped {
-    fn new(plaintext: Vec<u8>, key_is_current: bool) -> Result<Self, VaultError> {
-        let hash = String::from_utf8(plaintext).map_err(|_| Unrecognised::Damaged)?;
-        Ok(Self { hash: Zeroizing::new(hash), key_is_current })
     }
 }

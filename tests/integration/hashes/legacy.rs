@@ -3,6 +3,8 @@
 use super::service::{CHEAP, KEY_FILE, PASSWORD, Service, fixture, kms_settings, legacy};
 use crate::support::Kms;
 
+const FIREBASE: &str = "firebase-scrypt";
+
 /// Each format's name, a password and its hash.
 fn samples() -> Vec<(String, String, String)> {
     let fixture = fixture("legacy.json");
@@ -26,10 +28,39 @@ fn every_format_verifies_and_gets_a_rehash() {
 }
 
 #[test]
-fn every_format_fits_the_column_and_verifies_once_wrapped_by_kms() {
+fn every_format_wraps_under_a_key_file_and_comes_back() {
+    let export: String = samples().iter().map(|(_, _, hash)| format!("7\t{hash}\n")).collect();
+    let (service, export) = (Service::new(KEY_FILE), format!("id\tpassword\n{export}"));
+    service.convert("wrap", &export, &[]).exits(0).says(&[&format!("{} wrapped", samples().len())]);
+    service.convert("unwrap", service.output(), &[]).exits(0);
+    assert_eq!(service.output(), export.as_bytes());
+}
+
+#[test]
+fn a_firebase_hash_is_too_long_for_kms_and_is_replaced_at_its_login() {
+    let kms = Kms::start();
+    let (service, firebase) = (Service::with_kms(&kms), legacy(FIREBASE));
+    let export = format!("password\n{}\n{firebase}\n", legacy("php $wp$"));
+    service.convert("wrap", export, &[]).exits(1).says(&[
+        "row 3",
+        "Firebase",
+        "accept_legacy",
+        "1 wrapped",
+        "1 reported",
+    ]);
+    assert!(service.output().ends_with(format!("\n{firebase}\n").as_bytes()));
+    service.rehash(PASSWORD, &firebase, None);
+
+    let service = Service::with_key_file();
+    service.rehash(PASSWORD, &service.converted("wrap", &firebase), None);
+}
+
+#[test]
+fn every_other_format_fits_the_column_and_verifies_once_wrapped_by_kms() {
     let kms = Kms::start();
     let service = Service::start(&format!("{}hashes.accept_legacy = false", kms_settings(&kms.server.url())));
-    let samples = samples();
+    let mut samples = samples();
+    samples.retain(|(format, ..)| format != FIREBASE);
     let export: String = samples.iter().map(|(_, _, hash)| format!("{hash}\n")).collect();
     service.convert("wrap", format!("password\n{export}"), &[]).exits(0);
     let wrapped = String::from_utf8(service.output()).unwrap();
@@ -56,7 +87,9 @@ fn legacy_bcrypt_reads_72_bytes_and_its_rehash_reads_all() {
 #[test]
 fn a_nul_does_not_end_a_password() {
     let service = Service::with_key_file();
-    for format in ["bcrypt 2a", "openssl $6$", "passlib {SSHA}", "django pbkdf2_sha256"] {
+    for format in
+        ["bcrypt 2a", "openssl $6$", "openssl $1$", "passlib $P$", "php $wp$", "passlib {SSHA}", "django pbkdf2_sha256"]
+    {
         for rest in ["more", PASSWORD] {
             assert_eq!(service.verdict(&format!("{PASSWORD}\0{rest}"), &legacy(format), None), "invalid", "{format}");
         }
@@ -83,6 +116,17 @@ fn absurd_costs_are_refused_and_not_computed() {
         ("django pbkdf2_sha256", "$100$", "$2000000000$"),
         ("bcrypt 2b", "$04$", "$17$"),
         ("passlib $5$ with rounds", "=1001", "=5000001"),
+        ("passlib $P$", "$P$5", "$P$S"),
+        ("drupal-hash $S$", "$S$5", "$S$J"),
+        ("php $wp$", "$04$", "$17$"),
+        // The iterations are the second number of four bytes.
+        ("asp.net version 3 with sha-512", "AQAAAAIAAABk", "AQAAAAJ/AABk"),
+        ("werkzeug scrypt", ":16:", ":524288:"),
+        ("werkzeug pbkdf2 sha256", ":100$", ":10000001$"),
+        ("spring's scrypt", "$40802$", "$ffff0802$"),
+        ("kratos's scrypt", "ln=256", "ln=1073741824"),
+        ("kratos's $sha512-crypt$", "=1000", "=5000001"),
+        (FIREBASE, "ln=4", "ln=19"),
     ] {
         let response = service.verify(PASSWORD, &legacy(format).replacen(cost, absurd, 1), None);
         assert_eq!(response.outcome(), "400 HASH_UNRECOGNISED", "{format} with {absurd}");
@@ -106,7 +150,7 @@ fn what_is_no_known_hash_is_refused_whether_or_not_legacy_is_accepted() {
             "!unusable",
             PASSWORD,
             "5f4dcc3b5aa765d61d8327deb882cf99",
-            "$1$salt$qJH7.N4xYta3aEG/dfqo/0",
+            &format!("{{ldap}}{PASSWORD}"),
             &format!("{{noop}}{PASSWORD}"),
             &format!("{{bcrypt}}{argon2}"),
             &bcrypt[..59],

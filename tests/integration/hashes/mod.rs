@@ -8,6 +8,7 @@ mod legacy;
 mod lifecycle;
 mod moto;
 mod outages;
+mod quirks;
 mod requests;
 mod service;
 mod settings;
