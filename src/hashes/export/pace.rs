@@ -5,7 +5,7 @@ use std::{num::NonZeroU32, time::Duration};
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter, clock::Clock};
 use tokio::time::{Instant, sleep};
 
-use crate::{hashes::vault::VaultError, protocol::random};
+use crate::{backoff::Backoff, hashes::vault::VaultError, protocol::random};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(3);
@@ -28,7 +28,7 @@ impl Pace {
     /// Rows finish in order within a bounded window, so one row that pauses soon holds back all others.
     pub async fn call<T>(&self, operation: impl AsyncFn() -> Result<T, VaultError>) -> Result<T, VaultError> {
         let mut first_failure = None;
-        let mut pause = FIRST_PAUSE;
+        let mut backoff = Backoff::new(FIRST_PAUSE, LONGEST_PAUSE);
         loop {
             self.wait_for_turn().await;
             let result = operation().await;
@@ -37,11 +37,11 @@ impl Pace {
                 Err(VaultError::Down(_)) => PATIENCE_WHEN_DOWN,
                 _ => return result,
             };
+            let pause = backoff.next_pause();
             if first_failure.get_or_insert_with(Instant::now).elapsed() + pause > patience {
                 return result;
             }
             sleep(jittered(pause)).await;
-            pause = LONGEST_PAUSE.min(pause * 2);
         }
     }
 

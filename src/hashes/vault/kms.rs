@@ -1,6 +1,6 @@
 //! A symmetric key in AWS KMS. Each hash costs a call: no data key is cached that would open the whole table.
 
-use std::{error::Error, time::Instant};
+use std::error::Error;
 
 use aws_sdk_kms::{
     Client,
@@ -14,7 +14,7 @@ use crate::{
     config::AwsSettings,
     hashes::{hex::to_hex, stored::Subject},
     keys::aws,
-    telemetry::metrics::Metrics,
+    telemetry::metrics::{Metrics, timed},
 };
 
 const CONTEXT_KEY: &str = "sealgate:subject";
@@ -33,9 +33,7 @@ impl Kms {
 
     pub async fn encrypt(&self, hash: &[u8], subject: Subject) -> Result<Vec<u8>, VaultError> {
         let call = self.client.encrypt().key_id(&self.id).encryption_context(CONTEXT_KEY, to_hex(subject.digest()));
-        let start = Instant::now();
-        let answer = call.plaintext(Blob::new(hash)).send().await;
-        self.observe("hash_encrypt", start, answer.is_ok());
+        let answer = timed(&self.durations, "hash_encrypt", call.plaintext(Blob::new(hash)).send(), outcome).await;
         content(answer.map_err(|error| classify("Encrypt", &self.id, &error))?.ciphertext_blob)
     }
 
@@ -44,23 +42,22 @@ impl Kms {
     pub async fn decrypt(&self, blob: &[u8], subject: Subject) -> Result<Unwrapped, VaultError> {
         let call = self.client.decrypt().ciphertext_blob(Blob::new(blob));
         let call = call.encryption_context(CONTEXT_KEY, to_hex(subject.digest()));
-        let start = Instant::now();
-        let mut answer = call.clone().key_id(&self.id).send().await;
-        // AWS documents the first for another key. moto answers with the second.
-        let code = answer.as_ref().err().and_then(aws::code);
-        let under_old_key = matches!(code, Some("IncorrectKeyException" | "AccessDeniedException"));
-        if under_old_key {
-            answer = call.send().await;
-        }
-        self.observe("hash_decrypt", start, answer.is_ok());
+        let calls = async {
+            let answer = call.clone().key_id(&self.id).send().await;
+            // AWS documents the first for another key. moto answers with the second.
+            let code = answer.as_ref().err().and_then(aws::code);
+            let under_old_key = matches!(code, Some("IncorrectKeyException" | "AccessDeniedException"));
+            (if under_old_key { call.send().await } else { answer }, under_old_key)
+        };
+        let (answer, under_old_key) =
+            timed(&self.durations, "hash_decrypt", calls, |(answer, _)| outcome(answer)).await;
         let key = if under_old_key { "the value's key" } else { &self.id };
         Unwrapped::new(content(answer.map_err(|error| classify("Decrypt", key, &error))?.plaintext)?, !under_old_key)
     }
+}
 
-    fn observe(&self, operation: &str, start: Instant, succeeded: bool) {
-        let outcome = if succeeded { "ok" } else { "error" };
-        self.durations.with_label_values(&[operation, outcome]).observe(start.elapsed().as_secs_f64());
-    }
+fn outcome<T, E>(answer: &Result<T, E>) -> &'static str {
+    if answer.is_ok() { "ok" } else { "error" }
 }
 
 fn content(blob: Option<Blob>) -> Result<Vec<u8>, VaultError> {

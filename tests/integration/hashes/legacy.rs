@@ -123,7 +123,7 @@ fn absurd_costs_are_refused_and_not_computed() {
         ("asp.net version 3 with sha-512", "AQAAAAIAAABk", "AQAAAAJ/AABk"),
         ("werkzeug scrypt", ":16:", ":524288:"),
         ("werkzeug pbkdf2 sha256", ":100$", ":10000001$"),
-        ("spring's scrypt", "$40802$", "$ffff0802$"),
+        ("spring's scrypt", "$40802$", "$ff0802$"),
         ("kratos's scrypt", "ln=256", "ln=1073741824"),
         ("kratos's $sha512-crypt$", "=1000", "=5000001"),
         (FIREBASE, "ln=4", "ln=19"),
