@@ -10,7 +10,7 @@ use futures_util::FutureExt;
 use http::Method;
 use sealgate::internals::{
     Algorithm, Challenge, CookieId, Document, Envelope, Format, JsonPath, KeyRef, MediaType, MemoryStore, Nonce,
-    NonceStore, Password, PrivateKey, Settings, Sources, open, seal,
+    NonceKeys, NonceStore, Password, PrivateKey, Settings, Sources, open, seal,
 };
 
 #[global_allocator]
@@ -29,7 +29,8 @@ fn json_of(size: usize) -> String {
 
 fn sealed() -> (PrivateKey, Nonce, Envelope) {
     let (key, nonce) = (PrivateKey::generate(KeySize::Rsa2048).unwrap(), Nonce::generate().unwrap());
-    let challenge = Challenge { key: key.public().clone(), algorithm: Algorithm::OaepSha256, nonce };
+    let challenge =
+        Challenge { key: key.public().clone(), algorithm: Algorithm::OaepSha256, nonce, one_time_key: None };
     (key, nonce, seal(&challenge, &Password::new("correct horse".to_owned())).unwrap())
 }
 
@@ -73,13 +74,13 @@ fn parse_envelope(bencher: Bencher) {
 #[divan::bench]
 fn unwrap_with_rsa_2048(bencher: Bencher) {
     let (key, _, envelope) = sealed();
-    bencher.bench_local(|| key.unwrap(&envelope.wrapped_key, Algorithm::OaepSha256).unwrap());
+    bencher.bench_local(|| key.unwrap_key(&envelope.wrapped_key, Algorithm::OaepSha256).unwrap());
 }
 
 #[divan::bench]
 fn open_with_aes(bencher: Bencher) {
     let (key, nonce, envelope) = sealed();
-    let key = key.unwrap(&envelope.wrapped_key, Algorithm::OaepSha256).unwrap();
+    let key = key.unwrap_key(&envelope.wrapped_key, Algorithm::OaepSha256).unwrap();
     bencher.bench_local(|| open(black_box(&envelope), &key, &nonce).unwrap());
 }
 
@@ -89,7 +90,8 @@ fn issue_and_spend_among_nonces(bencher: Bencher, open: u32) {
     let key = Arc::new(KeyRef { name: "bench".to_owned(), algorithm: Algorithm::OaepSha256, size: 256 });
     let issue = || {
         let nonce = Nonce::generate().unwrap();
-        store.issue(&nonce, CookieId::of(nonce.as_bytes()), &key).now_or_never().unwrap().unwrap();
+        let keys = NonceKeys { rsa: Arc::clone(&key), one_time: None };
+        store.issue(&nonce, CookieId::of(nonce.as_bytes()), keys).now_or_never().unwrap().unwrap();
         nonce
     };
     for _ in 0..open {

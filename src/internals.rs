@@ -12,6 +12,6 @@ pub use crate::{
         export::{encoding::Units, header::Layout, row::Rows},
         stored::Stored,
     },
-    nonces::{CookieId, MemoryStore, NonceStore},
+    nonces::{CookieId, MemoryStore, NonceKeys, NonceStore},
     protocol::{Algorithm, Challenge, Envelope, KeyRef, Nonce, Password, PrivateKey, open, seal},
 };
