@@ -113,7 +113,10 @@ impl ProxySettings {
         let source = key.as_ref().map(|key| &key.source);
         if matches!((source, &nonces.store), (Some(KeySource::Ephemeral), Store::Redis(_))) {
             let problem = "is \"ephemeral\", so replicas that share nonces in Redis would each have a key of their own";
-            key_table.problem("provider", format!("{problem}; use \"aws-kms\", \"file\" or \"pkcs11\""));
+            key_table.problem(
+                "provider",
+                format!("{problem}; use \"aws-kms\", \"aws-kms-wrapped\", \"file\" or \"pkcs11\""),
+            );
         }
         let policy = Policy::read(root, server, upstream, log, matches!(source, Some(KeySource::AwsKms { .. })));
         let (server, upstream) = (ServerSettings::read(server), Endpoint::read(upstream));
