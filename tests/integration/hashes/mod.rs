@@ -6,7 +6,7 @@ mod exports;
 mod keys;
 mod legacy;
 mod lifecycle;
-mod moto;
+pub mod moto;
 mod outages;
 mod quirks;
 mod requests;
