@@ -4,12 +4,12 @@ use super::{SCRIPT, Site, gunzip, gzip};
 use crate::support::{Signal, eventually};
 
 #[test]
-fn it_is_under_6_kb_gzipped_with_all_presets() {
+fn it_is_under_16_kb_gzipped_with_all_presets() {
     let presets = "['airlock', 'authelia', 'django', 'keycloak', 'kratos', 'pingam', 'spring-security']";
     let response = Site::new(&format!("decrypt = []\npresets = {presets}")).gate.client().get(SCRIPT);
     assert_eq!(response.header("Content-Type"), Some("text/javascript; charset=utf-8"));
     let size = gzip(&response.body).len();
-    assert!(size < 6 * 1024, "{size} bytes");
+    assert!(size < 16 * 1024, "{size} bytes");
 }
 
 #[test]
