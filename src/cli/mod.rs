@@ -20,6 +20,7 @@ use tokio::runtime::LocalRuntime;
 use crate::{
     config::{Problems, Sources},
     server::process,
+    telemetry::log,
 };
 
 /// Runs the command that the process's arguments name.
@@ -27,13 +28,20 @@ use crate::{
 /// The exit status is 0 for success, 1 for a failure or findings, and 2 for bad usage or settings.
 pub fn run() -> ExitCode {
     process::keep_secrets();
-    let Err(failure) = CommandLine::parse().command.run() else { return ExitCode::SUCCESS };
-    let (lines, status) = match &failure {
+    let status = CommandLine::parse().command.run().map_or_else(|failure| report(&failure), |()| ExitCode::SUCCESS);
+    log::flush();
+    status
+}
+
+fn report(failure: &Failure) -> ExitCode {
+    let (lines, status) = match failure {
         Failure::Settings(problems) => (problems.lines(), 2),
         Failure::Usage(message) => (std::slice::from_ref(message), 2),
         Failure::Failed(message) => (std::slice::from_ref(message), 1),
     };
-    lines.iter().for_each(|line| drop(writeln!(io::stderr(), "error: {line}")));
+    for line in lines {
+        log::print_line(format_args!("error: {line}"));
+    }
     ExitCode::from(status)
 }
 

@@ -111,5 +111,6 @@ fn a_flood_of_refusals_is_counted_in_full_but_not_logged_in_full() {
         assert!((0..50).all(|_| wire.response().status == 400));
     }
     assert_eq!(gate.metric("sealgate_refusals_total", &[]), 2000.0);
+    gate.wait_for_log(&["E2EE_REQUIRED"]);
     assert!((1..2000).contains(&gate.log().matches("E2EE_REQUIRED").count()));
 }
