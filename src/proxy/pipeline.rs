@@ -4,7 +4,7 @@
 
 use std::{net::IpAddr, sync::Arc, time::Instant};
 
-use http::{Request, Response};
+use http::{Method, Request, Response};
 use tracing::info;
 
 use super::{
@@ -73,7 +73,8 @@ impl Worker {
         let start = Instant::now();
         let snapshot = self.proxy.snapshot();
         let policy = &snapshot.policy;
-        let logged = policy.access_log.then(|| (request.method().clone(), request.uri().clone()));
+        // Forwarding takes the request away.
+        let (method, logged_target) = (request.method().clone(), policy.access_log.then(|| request.uri().clone()));
 
         // Cleaning comes first, so that we check the very headers that the backend will get.
         let cleaned = head::clean(request, &self.proxy.connector.authority);
@@ -89,13 +90,13 @@ impl Worker {
         };
         let response = match answer {
             Ok(response) => response,
-            Err(refusal) => Box::pin(routed.refuse(refusal)).await,
+            Err(refusal) => Box::pin(routed.refuse(refusal, &method)).await,
         };
 
         let (route, status) = (own.map(OwnRoute::label).unwrap_or(routed.route.label), response.status());
         let seconds = start.elapsed().as_secs_f64();
         self.counts.add(route, status, seconds);
-        if let Some((method, uri)) = logged {
+        if let Some(uri) = logged_target {
             let (method, path) = (excerpt(method.as_str()), request_path::loggable(uri.path()));
             info!(client = %routed.client.address, method, path, route, status = status.as_u16(), seconds, "request");
         }
@@ -138,12 +139,13 @@ impl Routed<'_> {
         outcome
     }
 
-    async fn refuse(&self, refusal: Refusal) -> Response<Body> {
+    async fn refuse(&self, refusal: Refusal, method: &Method) -> Response<Body> {
         let refused = self.proxy.refusals.report(&refusal, self.client.address, self.route.label);
         let wants_challenge = answer::wants_challenge(&refusal, &self.client);
         let issued = if wants_challenge { self.issuer().issue("refusal").await.ok() } else { None };
         let challenge = issued.as_ref().map(|issued| issued.json.as_str());
         let mut response = answer::response(&refusal, &refused, &self.client, challenge);
+        answer::name_in_header(&refusal, &refused, method, response.headers_mut());
         if let Some(issued) = issued {
             issued.set_cookie(response.headers_mut());
         }

@@ -41,7 +41,7 @@ impl Cors {
         }
         if let Some(origin) = &self.allowed_origin {
             set(ACCESS_CONTROL_ALLOW_CREDENTIALS, "true");
-            set(ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After");
+            set(ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After, Sealgate-Refusal");
             headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
         }
         response

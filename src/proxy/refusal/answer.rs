@@ -1,7 +1,7 @@
 //! The answer that a refusal becomes: a page for a browser that navigates, and JSON for everyone else.
 
 use http::{
-    HeaderValue, Response,
+    HeaderMap, HeaderValue, Method, Response,
     header::{CONTENT_SECURITY_POLICY, RETRY_AFTER},
 };
 use serde_json::{Value, json};
@@ -46,6 +46,16 @@ pub fn response(refusal: &Refusal, refused: &Refused, client: &Client, challenge
         response.headers_mut().insert(RETRY_AFTER, seconds.into());
     }
     response
+}
+
+/// Adds `Sealgate-Refusal: CODE METHOD` to a refusal that invites sealing again. The script needs both before it reads the
+/// body, which may be a page, and a browser does not tell it whether a redirect has changed the method.
+pub fn name_in_header(refusal: &Refusal, refused: &Refused, method: &Method, headers: &mut HeaderMap) {
+    if refusal.invites_sealing()
+        && let Ok(value) = HeaderValue::try_from(format!("{} {method}", refused.code))
+    {
+        headers.insert("sealgate-refusal", value);
+    }
 }
 
 /// A whole HTTP/1.1 answer, for a connection whose request we never read.
