@@ -1,6 +1,5 @@
-//! The script that pages load: the modules in `script/` and the decrypt rules, as one file.
+//! The script that pages load: the bundle of the modules in `script/`, with the decrypt rules as its settings.
 
-mod bundle;
 pub mod settings;
 
 use std::io::Write;
@@ -11,6 +10,9 @@ use bytes::Bytes;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde_json::Value;
+
+/// `npm run build` writes this file, and `npm run lint` fails when it is stale.
+const BUNDLE: &str = include_str!("sealgate.min.js");
 
 /// The inline script that follows ours. If ours did not load, it stops the page before any of its own can send a
 /// password. It must run in the oldest browser, and have no character that XHTML would take for markup.
@@ -37,7 +39,7 @@ pub struct Script {
 impl Script {
     /// `settings` has the shape of `SETTINGS` in `script/types.d.ts`.
     pub fn new(settings: &Value) -> Self {
-        let text = bundle::with(settings);
+        let text = format!("(SETTINGS=>{{\"use strict\";{BUNDLE}}})({settings})\n");
         let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
         // Writing to memory does not fail.
         let gzipped = encoder.write_all(text.as_bytes()).and_then(|()| encoder.finish()).unwrap_or_default();

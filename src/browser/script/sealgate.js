@@ -1,5 +1,4 @@
-// The script that pages load. ../mod.rs joins these modules into one classic script, so their top-level names must
-// differ.
+// The script that pages load. ../build.js bundles this module and all that it imports.
 
 import { watchFetch } from "./fetch.js";
 import { watchForms } from "./forms.js";
