@@ -46,7 +46,8 @@ export function inEntries(target, data, charset) {
     const [name, value] = entry;
     // Browsers send each line break of an entry as CRLF.
     const text = typeof value === "string" ? value.replace(/\r?\n/g, "\r\n") : "";
-    return secret(listing(target.fields, name), text, (envelope) => (entry[1] = envelope), charset);
+    const found = secret(listing(target.fields, name), text, (envelope) => (entry[1] = envelope), charset);
+    return found.map((secret) => ({ ...secret, name }));
   });
   const build = () => {
     const data = new FormData();

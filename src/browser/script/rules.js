@@ -17,17 +17,30 @@ export const CHALLENGE_URL = new URL(
  */
 export function targetOf(address, method, query) {
   const url = attempt(() => new URL(address, document.baseURI));
-  // Not the origin: a plain HTTP page that posts to HTTPS must fail closed too.
-  if (url?.host !== CHALLENGE_URL.host) return undefined;
-  // To some backends an escaped slash separates segments, and to others it does not.
-  const paths = [url.pathname, url.pathname.replace(/%2f/gi, "*")].map(normalise);
-  const rules = SETTINGS.rules.filter((rule) => paths.some((path) => new RegExp(`^(${rule.path})$`, "i").test(path)));
+  if (!url) return undefined;
+  const rules = rulesAt(url);
   const fields = fieldsOf(rules.filter((rule) => rule.methods.some((listed) => sameName(method, listed))));
   // The proxy refuses an enforced field in the query, on any method, and opens nothing there.
   const secrets = [...(query ?? url.searchParams)]
     .filter(([name, value]) => value && listing([...fields, ...fieldsOf(rules)], name)?.enforced)
-    .map(() => ({ enforced: true }));
+    .map(([name]) => ({ enforced: true, name }));
   return fields.length || secrets.length ? { url: url.href, fields, secrets } : undefined;
+}
+
+/** @param {string} address an absolute one */
+export const hasRules = (address) => Boolean(attempt(() => rulesAt(new URL(address)).length));
+
+/** @param {string} name that of a form's control */
+export const isEnforcedAnywhere = (name) =>
+  Boolean(listing(fieldsOf(SETTINGS.rules.filter((rule) => rule.enforced)), name));
+
+/** @param {URL} url */
+function rulesAt(url) {
+  // Not the origin: a plain HTTP page that posts to HTTPS must fail closed too.
+  if (url.host !== CHALLENGE_URL.host) return [];
+  // To some backends an escaped slash separates segments, and to others it does not.
+  const paths = [url.pathname, url.pathname.replace(/%2f/gi, "*")].map(normalise);
+  return SETTINGS.rules.filter((rule) => paths.some((path) => new RegExp(`^(${rule.path})$`, "i").test(path)));
 }
 
 /**

@@ -4,6 +4,8 @@ import { hideNotice, showNotice } from "./notice.js";
 import { CHALLENGE_URL } from "./rules.js";
 import { attempt } from "./support.js";
 
+export const UNSEALABLE = "this page sends it in a way that cannot be encrypted";
+
 /** The browser's own, from before anything wraps it. */
 export const nativeFetch = window.fetch;
 
@@ -50,7 +52,7 @@ export async function protect({ secrets }, challenge) {
   hideNotice();
   giveUp(
     secrets.filter((secret) => !secret.put),
-    "this page sends it in a way that cannot be encrypted",
+    UNSEALABLE,
   );
   const sealable = secrets.filter((secret) => secret.put);
   if (!sealable.length) return false;

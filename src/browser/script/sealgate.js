@@ -1,7 +1,8 @@
 // The script that pages load. ../build.js bundles this module and all that it imports.
 
 import { watchFetch } from "./fetch.js";
-import { watchForms } from "./forms.js";
+import { watchForms } from "./forms/index.js";
+import { restoreMarkup } from "./markup.js";
 import { sealAll } from "./seal.js";
 import { watchXhr } from "./xhr.js";
 
@@ -19,6 +20,7 @@ async function sealForPage(passwords, challenge) {
 // submit the password itself, so there the page must be stopped as if the script had not loaded.
 if (!window.sealgate?.seal && window.FormDataEvent) {
   watchForms();
+  restoreMarkup();
   watchFetch();
   watchXhr();
   // Last, since the guard takes it as proof that all is in place.

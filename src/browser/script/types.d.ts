@@ -18,7 +18,7 @@ type Field = { steps: Step[]; enforced: boolean };
 type Tree = string | Tree[] | { [token: string]: Tree };
 
 /** A password on its way out. One without `put` stands where no envelope can. */
-type Secret = { enforced: boolean; value?: string; charset?: string; put?: (envelope: string) => void };
+type Secret = { enforced: boolean; name?: string; value?: string; charset?: string; put?: (envelope: string) => void };
 
 /** A request's body, taken apart. `build` puts it together again, as a body of the type `type`. */
 type Message<Body = string | FormData> = { secrets: Secret[]; build: () => Body; type?: string };

@@ -1,0 +1,153 @@
+// Takes a submission from the browser, seals its entries, and submits the form again with those.
+
+import { inEntries } from "../bodies.js";
+import { hasRules, isEnforcedAnywhere, targetOf } from "../rules.js";
+import { giveUp, protect, UNSEALABLE } from "../seal.js";
+import { assign, attempt, sameName, URL } from "../support.js";
+import { readEntries, sendInstead, watchEntries } from "./entries.js";
+
+// A control named `submit` or `getAttribute` hides that member of its form, so these come from the prototypes.
+const { submit } = HTMLFormElement.prototype;
+const { getAttribute, getRootNode } = Element.prototype;
+
+/** @typedef {Record<string, string | null>} Attributes those that say where and how a form is sent */
+
+/**
+ * Each form's latest submission. As in the browser, it replaces one that has not left yet.
+ *
+ * @type {WeakMap<HTMLFormElement, Attributes>}
+ */
+const latest = new WeakMap();
+
+/**
+ * @param {HTMLFormElement} form one that is about to be submitted
+ * @param {HTMLElement | null} submitter
+ * @returns {boolean} whether the browser must leave this submission to us
+ */
+export function takeOver(form, submitter) {
+  const attributes = attributesOf(form, submitter);
+  latest.set(form, attributes);
+  if (sameName(attributes.method, "dialog") || !isConnected(form)) return false;
+  const [action, isPost] = [addressOf(attributes.action), sameName(attributes.method, "post")];
+  if (!isPost && hasMissedItsScript(form, attributes)) {
+    attempt(() => giveUp([{ enforced: true }], "the page was not ready for it. Please try again"));
+    return true;
+  }
+  if (isPost ? !targetOf(action, "POST") : !hasRules(action)) return false;
+
+  const charset = charsetOf(attributes["accept-charset"]);
+  const entries = readEntries(form, submitter, charset);
+  if (!entries) return true;
+  const message = messageOf(attributes, entries, charset);
+  if (!message?.secrets.length) {
+    sendInstead(form, entries);
+    return false;
+  }
+  const send = () =>
+    protect(message).then(
+      () => latest.get(form) === attributes && submitWith(form, attributes, action, message.build()),
+      // The user has been told, and the form is as it was.
+      () => null,
+    );
+  send();
+  return true;
+}
+
+/**
+ * Takes the enforced passwords out of a submission that it is too late to stop.
+ *
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} submitter
+ * @param {FormData} entries
+ */
+export function withholdPasswords(form, submitter, entries) {
+  const attributes = attributesOf(form, submitter);
+  const secrets = messageOf(attributes, entries)?.secrets ?? [];
+  for (const { enforced, name } of secrets) if (enforced && name) entries.delete(name);
+  attempt(() => giveUp(secrets, UNSEALABLE));
+}
+
+/**
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement | null} submitter
+ * @returns {Attributes}
+ */
+function attributesOf(form, submitter) {
+  const names = ["action", "method", "enctype", "target", "accept-charset"];
+  return Object.fromEntries(
+    names.map((name) => [name, submitter?.getAttribute(`form${name}`) ?? getAttribute.call(form, name)]),
+  );
+}
+
+/**
+ * @param {Attributes} attributes
+ * @param {FormData} entries
+ * @param {string} [charset]
+ * @returns {Message<FormData> | undefined}
+ */
+function messageOf({ action, method, enctype }, entries, charset) {
+  const address = addressOf(action);
+  const target = sameName(method, "post") ? targetOf(address, "POST") : targetOf(address, "GET", entries);
+  const message = target && inEntries(target, entries, charset);
+  // The proxy cannot open this type.
+  if (message && sameName(enctype, "text/plain")) for (const secret of message.secrets) delete secret.put;
+  return message;
+}
+
+/**
+ * A login form with neither a method nor an action is meant for a script. If that has not run, or has failed, the
+ * browser would put the password into the page's own address.
+ *
+ * @param {HTMLFormElement} form
+ * @param {Attributes} attributes
+ */
+function hasMissedItsScript(form, { action, method }) {
+  if (method || !/^\s*#?\s*$/.test(action ?? "")) return false;
+  /** @type {HTMLInputElement[]} */
+  const controls = [...Reflect.get(HTMLFormElement.prototype, "elements", form)];
+  const isSentPassword = (/** @type {HTMLInputElement} */ control) =>
+    control.type === "password" && control.value && !control.disabled && isEnforcedAnywhere(control.name);
+  return controls.some(isSentPassword);
+}
+
+/**
+ * Submits the page's own form where it can, since password managers watch that one.
+ *
+ * @param {HTMLFormElement} form
+ * @param {Attributes} attributes
+ * @param {string} address where the action led when the form was submitted
+ * @param {FormData} entries
+ */
+function submitWith(form, attributes, address, entries) {
+  // Pages make a form, submit it and remove it at once.
+  const sender = isConnected(form) ? form : document.documentElement.appendChild(document.createElement("form"));
+  const root = getRootNode.call(sender);
+  watchEntries(/** @type {Document} */ (root).defaultView ?? root);
+
+  // The page's own address may have changed while we waited.
+  const action = addressOf(attributes.action) === address ? attributes.action : address;
+  const before = Object.entries({ ...attributes, action }).map(([name, value]) => ({
+    name,
+    value: assign(sender, name, value),
+  }));
+  sendInstead(sender, entries);
+  submit.call(sender);
+  for (const { name, value } of before) assign(sender, name, value);
+  if (sender !== form) sender.remove();
+}
+
+/** @param {string | null} action */
+const addressOf = (action) => (action ? (attempt(() => new URL(action, document.baseURI).href) ?? "") : document.URL);
+
+/** @param {HTMLFormElement} form */
+const isConnected = (form) => getRootNode.call(form, { composed: true }).nodeType === document.nodeType;
+
+/**
+ * @param {string | null} accepted a form's `accept-charset`
+ * @returns {string | undefined} the encoding that the browser sends the form in, unless that is UTF-8
+ */
+function charsetOf(accepted) {
+  const labels = `${accepted} ${document.characterSet}`.split(/[\s,]+/);
+  const charset = labels.map((label) => attempt(() => new TextDecoder(label).encoding)).find(Boolean);
+  return charset?.startsWith("utf-") ? undefined : charset;
+}
