@@ -1,19 +1,22 @@
-// Chromium, before the tap, before sealgate. Every test ends by checking that no password crossed the tap.
+// A browser, before the tap, before sealgate. Every test ends by checking that no password crossed the tap.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { after, test } from "node:test";
 
-import { chromium } from "playwright-core";
-
-import { eventually, PATIENCE, startBackend, startGate, startTap } from "./servers.js";
+import { inEachEngine } from "./browser.js";
+import { eventually, startBackend, startGate, startTap } from "./servers.js";
 
 /** In every password. No escaping changes it, so the tap finds it in a form, JSON, a query or a page. */
 export const MARK = "Tr0ub4dor3xyz";
 export const PASSWORD = `${MARK} &=+%"\\ä🔐`;
+export const BOB = { user: "bob", password: PASSWORD };
 
 export const INPUTS = '<input name="user" value="bob"><input id="pw" type="password" name="password">';
 export const FORM = `<form method="post" action="/login">${INPUTS}<button id="go">Sign in</button></form>`;
+
+/** The login form, with further attributes, and something else in place of its button. */
+export const form = (attributes, rest = '<button id="go">Go</button>') =>
+  `<form method="post" action="/login" ${attributes}>${INPUTS}${rest}</form>`;
 
 const RULES = `
 decrypt = [
@@ -25,49 +28,69 @@ decrypt = [
 page = [{ path = "/**" }]
 `;
 
-/** Returns a `test` whose function gets a scene. Without an `upstream` port, the backend is a scripted one. */
-export async function stage({ settings = RULES, flags, upstream } = {}) {
+/**
+ * Calls each of `parts` once for each engine, with a `test` whose function gets a scene.
+ *
+ * A test's options are `inClear`, if the password is meant to cross, and `settings`, for a sealgate of its own.
+ */
+export async function stage(...parts) {
   const backend = await startBackend();
-  const gate = await startGate(upstream ?? backend.port, settings, flags);
-  const tap = await startTap(gate.port);
-  const browser = await launch();
+  const gates = new Map();
   after(async () => {
-    await browser.close();
-    for (const server of [tap, gate, backend]) server.close();
+    backend.close();
+    await Promise.all([...gates.values()].map((gate) => gate.close()));
   });
 
-  return (name, run, { inClear = false, ...options } = {}) =>
-    test(name, async () => {
-      const context = await browser.newContext({ baseURL: `http://127.0.0.1:${tap.port}`, ...options });
-      context.setDefaultTimeout(PATIENCE);
-      try {
-        await run(new Scene(await context.newPage(), tap.reset(), backend.reset()));
-      } finally {
-        await context.close();
-      }
-      assert.equal(spellings().some(tap.saw), inClear, "whether the password crossed the tap");
-    });
+  inEachEngine((browser) => {
+    const testWithScene = (name, run, { inClear = false, settings = RULES } = {}) =>
+      test(name, async () => {
+        if (!gates.has(settings)) gates.set(settings, await startGate(backend.port, settings));
+        // A new port is a new origin, for which the browser has no cache, storage or worker.
+        const tap = await startTap(gates.get(settings).port);
+        try {
+          await run(new Scene(browser, tap, backend.reset()));
+        } finally {
+          tap.close();
+        }
+        assert.equal(tap.saw(MARK), inClear, "whether the password crossed the tap");
+      });
+    for (const part of parts) part(testWithScene);
+  });
 }
 
 class Scene {
-  constructor(page, tap, backend) {
-    Object.assign(this, { page, tap, backend });
+  constructor(browser, tap, backend) {
+    Object.assign(this, { browser, tap, backend, origin: tap.url });
   }
 
   serve(path, body, headers = {}) {
-    this.backend.files.set(path, { body, headers: { "content-type": "text/html; charset=utf-8", ...headers } });
+    const usual = { "content-type": "text/html; charset=utf-8", "cache-control": "no-cache" };
+    this.backend.files.set(path, { body, headers: { ...usual, ...headers } });
   }
 
   async open(body, headers) {
     this.serve("/", body, headers);
-    await this.page.goto("/");
+    await this.visit("/");
   }
 
-  /** Opens a page, types the password into `#pw` and clicks `#go`. */
+  /** A navigation that an earlier test has left under way can end this one, so it is repeated until it arrives. */
+  async visit(path) {
+    const url = this.origin + path;
+    await eventually(`${url} opens`, async () => {
+      await this.browser.open(url).catch(() => null);
+      return (await this.browser.url().catch(() => null)) === url;
+    });
+  }
+
+  /** Puts the password into `#pw` and clicks `#go`. */
+  async submit(password = PASSWORD) {
+    await this.browser.fill("#pw", password);
+    await this.browser.click("#go");
+  }
+
   async signIn(body, headers) {
     await this.open(body, headers);
-    await this.page.fill("#pw", PASSWORD);
-    await this.page.click("#go");
+    await this.submit();
   }
 
   /** Waits for the backend's only request. */
@@ -78,15 +101,24 @@ class Scene {
   }
 
   /** Waits for the backend's only request, which must be a form with these fields in this order. */
-  async receivedForm(fields = { user: "bob", password: PASSWORD }, url = "/login") {
+  async receivedForm(fields = BOB, url = "/login") {
     const request = await this.received();
     assert.deepEqual([request.url, await request.entries()], [url, Object.entries(fields)]);
   }
 
   /** Waits for a message to the user, and checks that the backend got nothing. */
   async heldBack(message) {
-    await this.page.getByText(message).first().waitFor();
+    await this.browser.waitForText(message);
     assert.deepEqual(this.backend.requests, []);
+  }
+
+  /** The requests that have crossed the tap and start with `text`, such as `POST`. */
+  crossed(text) {
+    return this.tap.requests.filter((line) => line.startsWith(text));
+  }
+
+  get challenges() {
+    return this.crossed("GET /_sealgate/challenge");
   }
 
   /** Answers requests for one of sealgate's own routes with 503. */
@@ -99,21 +131,7 @@ class Scene {
   delayChallenge() {
     let release;
     const released = new Promise((resolve) => (release = resolve));
-    this.tap.fault = (request) => request.url === "/_sealgate/challenge" && released;
+    this.tap.fault = (request) => request.url.startsWith("/_sealgate/challenge") && released;
     return () => release(false);
   }
-}
-
-function launch() {
-  return chromium.launch({
-    executablePath: process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-    ignoreDefaultArgs: ["--disable-back-forward-cache"],
-    // insecure.test is loopback too, but not a secure context. No other name resolves.
-    args: ["--disable-gpu", "--host-resolver-rules=MAP insecure.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-  });
-}
-
-/** The mark as it is, and in base64 at each of the three offsets. */
-function spellings() {
-  return [MARK, ...[0, 1, 2].map((skip) => btoa(MARK.slice(skip)).slice(0, 12))];
 }

@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::OsStr;
 use std::sync::{Mutex, PoisonError};
 
-use crate::support::{isolated, project_file, run, tool};
+use crate::support::{isolated, project_file, run};
 
 /// Several browsers at once would starve the other tests.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
@@ -22,37 +22,20 @@ pub fn run_suite(file: &str, variables: &[(&str, &OsStr)]) {
     assert!(!finished.stdout.contains(" pass 0\n"), "{file} ran no test");
 }
 
-fn suite(name: &str) {
-    let python = tool("django/bin/python");
-    run_suite(&format!("tests/browser/{name}.test.js"), &[("DJANGO_PYTHON", python.as_os_str())]);
-}
-
 #[test]
-#[ignore = "needs Chromium: use tests/run"]
+#[ignore = "needs three browsers: use tests/run"]
 fn forms() {
-    suite("forms");
+    run_suite("tests/browser/forms.test.js", &[]);
 }
 
 #[test]
-#[ignore = "needs Chromium: use tests/run"]
+#[ignore = "needs three browsers: use tests/run"]
 fn requests() {
-    suite("requests");
+    run_suite("tests/browser/requests.test.js", &[]);
 }
 
 #[test]
-#[ignore = "needs Chromium: use tests/run"]
-fn failure() {
-    suite("failure");
-}
-
-#[test]
-#[ignore = "needs Chromium: use tests/run"]
-fn policy() {
-    suite("policy");
-}
-
-#[test]
-#[ignore = "needs Chromium and Django: use tests/run"]
-fn django() {
-    suite("django");
+#[ignore = "needs three browsers: use tests/run"]
+fn pages() {
+    run_suite("tests/browser/pages.test.js", &[]);
 }
