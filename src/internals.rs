@@ -5,6 +5,7 @@ pub use crate::{
         Edits, Format, MediaType,
         html::{Changes, Controls, Listing, Page, Rewriter, policy},
         json::{Document, Kind, Node},
+        multipart::Piece,
         path::{Case, JsonPath},
     },
     config::{Settings, Sources},
@@ -14,4 +15,5 @@ pub use crate::{
     },
     nonces::{CookieId, MemoryStore, NonceKeys, NonceStore},
     protocol::{Algorithm, Challenge, Envelope, KeyRef, Nonce, Password, PrivateKey, open, seal},
+    rules::names::is_password_name,
 };

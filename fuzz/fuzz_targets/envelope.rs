@@ -4,7 +4,7 @@
 
 use sealgate::internals::{Challenge, Envelope, Nonce};
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
+fn check(text: &str) {
     let (is_meant, input) = (Envelope::is_meant(text), text.as_bytes());
     assert!(Nonce::mentioned_in(input).count() <= input.len() / "nonce".len());
     let _ = Challenge::parse(input);
@@ -12,4 +12,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         let clean = envelope.to_json();
         assert_eq!(Envelope::parse(clean.as_bytes()).map(|again| again.to_json()), Ok(clean));
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz_text(input, check));

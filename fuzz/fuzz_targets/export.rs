@@ -4,7 +4,7 @@
 
 use sealgate::internals::{Layout, Rows, Units};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+fn check(input: &[u8]) {
     let (units, mark) = Units::detect(input);
     let export = &input[mark..];
     let Ok(layout) = Layout::find(export, units, encoding_rs::WINDOWS_1252, "password", None) else { return };
@@ -16,4 +16,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert_eq!(again.width(), row.width());
         assert!((0..row.width()).all(|column| column == layout.hash_column || again.text(column) == row.text(column)));
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

@@ -11,7 +11,7 @@ fn pairs(form: &[u8]) -> Vec<(String, String)> {
     pairs.filter(|pair| pair.contains(&b'=')).flat_map(|pair| form_urlencoded::parse(pair).into_owned()).collect()
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+fn check(input: &[u8]) {
     let (password, form) = first_line(input);
     let mut expected = pairs(form);
     expected
@@ -20,4 +20,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         .for_each(|pair| pair.1 = password.clone());
     let spliced = splice(b"application/x-www-form-urlencoded", form, &password);
     assert_eq!(spliced.map(|(form, _)| pairs(&form)), Some(expected));
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

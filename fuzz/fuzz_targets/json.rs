@@ -9,7 +9,7 @@ fn is_valid(json: &[u8]) -> bool {
     serde_json::from_slice::<serde::de::IgnoredAny>(json.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(json)).is_ok()
 }
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+fn check(input: &[u8]) {
     let (password, body) = first_line(input);
     assert_eq!(Document::parse(body, usize::MAX).is_ok(), is_valid(body));
     if let Some((spliced, _)) = splice(b"application/json", body, &password) {
@@ -20,4 +20,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             );
         }
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

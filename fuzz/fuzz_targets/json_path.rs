@@ -4,7 +4,7 @@
 
 use sealgate::internals::{Case, Document, JsonPath};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+fn check(input: &[u8]) {
     let (path, json) = sealgate_fuzz::first_line(input);
     if let (Ok(path), Ok(document)) = (JsonPath::parse(&path), Document::parse(json, 64)) {
         for case in [Case::Exact, Case::Any] {
@@ -13,4 +13,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             );
         }
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

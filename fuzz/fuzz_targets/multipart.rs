@@ -5,7 +5,7 @@
 use sealgate::internals::MediaType;
 use sealgate_fuzz::{first_line, splice};
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+fn check(input: &[u8]) {
     let (content_type, rest) = first_line(input);
     let (password, body) = first_line(rest);
     let (content_type, password) = (content_type.as_bytes(), password.replace('\r', "\r\n"));
@@ -14,4 +14,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     {
         assert_eq!(splice(content_type, &spliced, &password), Some((spliced, names)));
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

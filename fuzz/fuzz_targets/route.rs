@@ -14,8 +14,10 @@ decrypt = [{ path = ['/login', '/**/a/*/b', '/c/**'], fields = ['password'] }]";
 static SETTINGS: LazyLock<Settings> =
     LazyLock::new(|| Settings::load(&Sources::built_in("fuzz", TOML).unwrap()).unwrap());
 
-libfuzzer_sys::fuzz_target!(|path: &str| {
+fn check(path: &str) {
     let label = |path: &str| SETTINGS.proxy.as_ref().unwrap().policy.rules.route(&Method::POST, path).label;
     assert_eq!(label(path), label(&path.to_ascii_uppercase()));
     assert_eq!(label(path), label(&format!("{path}/")));
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz_text(input, check));

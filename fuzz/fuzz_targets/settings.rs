@@ -4,7 +4,7 @@
 
 use sealgate::internals::{Settings, Sources};
 
-libfuzzer_sys::fuzz_target!(|toml: &str| {
+fn check(toml: &str) {
     // These settings name files, which loading would read.
     if ["tls", "provider", "\\"].iter().any(|word| toml.contains(word)) {
         return;
@@ -12,4 +12,6 @@ libfuzzer_sys::fuzz_target!(|toml: &str| {
     if let Err(problems) = Sources::built_in("fuzz", toml).and_then(|sources| Settings::load(&sources)) {
         assert!(!problems.lines().is_empty());
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz_text(input, check));

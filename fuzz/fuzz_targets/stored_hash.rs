@@ -4,8 +4,10 @@
 
 use sealgate::internals::Stored;
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
+fn check(text: &str) {
     if let Ok(Stored::Wrapped(wrapped)) = Stored::parse(text) {
         assert!(wrapped.encode().is_some_and(|encoded| text.contains(&encoded)));
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz_text(input, check));
