@@ -5,6 +5,7 @@ pub mod key;
 pub mod nonces;
 mod policy;
 mod presets;
+mod problems;
 mod reader;
 mod redis_url;
 mod rules;
@@ -22,7 +23,7 @@ pub use hashes::{Function, HashKey, HashSettings, LocalAddress, SCRYPT_BLOCK_SIZ
 pub use key::{AwsSettings, KeySettings, KeySource, Pkcs11};
 pub use nonces::{NonceSettings, Redis, Store};
 pub use policy::{Audit, Limits, Policy, Unprotected};
-pub use reader::Problems;
+pub use problems::Problems;
 use reader::Table;
 pub use redis_url::{Credentials, RedisUrl, Topology};
 pub use server::ServerSettings;

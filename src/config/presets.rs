@@ -1,7 +1,8 @@
 //! Reads the presets that the user names.
 
 use super::{
-    reader::{self, Problems, Table},
+    problems::Problems,
+    reader::{self, Table},
     sources::Sources,
     values,
 };

@@ -5,7 +5,7 @@
 
 use std::{
     cell::RefCell,
-    fmt::{self, Display},
+    fmt::Display,
     path::{Path, PathBuf},
 };
 
@@ -14,11 +14,7 @@ use figment::{
     value::{Dict, Value},
 };
 
-use super::{sources::VARIABLE, values};
-
-/// All that is wrong with the settings, a line each.
-#[derive(Debug)]
-pub struct Problems(Vec<String>);
+use super::{problems::Problems, sources::VARIABLE, values};
 
 pub struct Table<'a> {
     context: &'a Context<'a>,
@@ -225,21 +221,5 @@ impl Drop for Table<'_> {
             };
             self.report(key, Some(value), format!("is not a setting; {fix}"));
         }
-    }
-}
-
-impl Problems {
-    pub(super) fn one(problem: String) -> Self {
-        Self(vec![problem])
-    }
-
-    pub fn lines(&self) -> &[String] {
-        &self.0
-    }
-}
-
-impl Display for Problems {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.join(". "))
     }
 }

@@ -9,7 +9,7 @@ use figment::{
     value::{Dict, Map, Value},
 };
 
-use super::reader::Problems;
+use super::problems::Problems;
 use crate::text;
 
 #[derive(Clone, Default)]
