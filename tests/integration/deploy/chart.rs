@@ -1,10 +1,9 @@
 //! What only the Helm chart does.
 
-use std::fs;
-
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+use super::files::read;
 use super::objects::{CHART, Objects, example_values, helm, list, parent_chart, text};
 use super::pod;
 use crate::fleet::parts::Redis;
@@ -30,8 +29,8 @@ fn it_has_the_version_of_the_binary() {
 #[test]
 #[ignore = "needs Helm: use tests/run"]
 fn one_replica_needs_nothing_but_a_backend_and_a_rule() {
-    let (objects, backend) =
-        (Objects::from_chart("trial", json!({"settings": {"decrypt": [login_rule()]}})), Backend::start());
+    let rule = json!({"path": "/login", "fields": ["password"]});
+    let (objects, backend) = (Objects::from_chart("trial", json!({"settings": {"decrypt": [rule]}})), Backend::start());
     let gate = pod::start(&objects, &json!({}), &[("SEALGATE_UPSTREAM__URL", backend.url())]);
     assert_eq!(objects.one("Deployment")["spec"]["replicas"], 1);
     assert_eq!(gate.client().login().outcome(), "200");
@@ -95,8 +94,12 @@ fn settings_may_come_as_toml_and_stay_text() {
 #[test]
 #[ignore = "needs Helm: use tests/run"]
 fn the_volume_for_uploads_follows_their_limit() {
-    for (space, size) in [(json!("4GiB"), "4160Mi"), (json!("1.5 GB"), "1495Mi"), (json!(104_857_600), "164Mi")] {
-        let objects = Objects::from_chart("trial", json!({"settings": {"limits": {"upload_space": space}}}));
+    for (limits, size) in [
+        (json!({"upload_space": "1.5 GB"}), "1495Mi"),
+        (json!({"upload": "10MiB", "upload_space": 104_857_600}), "164Mi"),
+        (json!({"upload": "4GiB"}), "4160Mi"),
+    ] {
+        let objects = Objects::from_chart("trial", json!({"settings": {"limits": limits}}));
         assert_eq!(objects.upload_volume_size(), size);
     }
 }
@@ -146,10 +149,14 @@ fn the_packaged_chart_has_the_alerts_and_the_dashboard() {
     assert_eq!(objects.file("sealgate.json").trim(), read("deploy/grafana/dashboard.json").trim());
 }
 
-fn login_rule() -> Value {
-    json!({"path": "/login", "fields": ["password"]})
-}
-
-fn read(path: &str) -> String {
-    fs::read_to_string(project_file(path)).unwrap()
+/// Helm drops the default of a key that a values file leaves empty.
+#[test]
+#[ignore = "needs Helm: use tests/run"]
+fn keys_that_are_left_empty_do_no_harm() {
+    let mut values = json!({"settingsToml": "upstream.url = 'https://login'\npresets = ['django']"});
+    for key in ["settings", "commonLabels", "podLabels", "podAnnotations", "extraEnv", "resources", "startupProbe"] {
+        values[key] = Value::Null;
+    }
+    values["serviceAccount"] = json!({"annotations": null});
+    assert_eq!(Objects::from_chart("trial", values).settings()["presets"], json!(["django"]));
 }

@@ -1,10 +1,10 @@
 //! Wrong values stop Helm, with a message that names the fix.
 
 use std::collections::BTreeSet;
-use std::fs;
 
 use serde_json::{Value, json};
 
+use super::files::read;
 use super::objects::{CHART, helm, parent_chart, render};
 use crate::support::{Gate, project_file};
 
@@ -43,7 +43,7 @@ fn the_schema_refuses_unknown_names_and_wrong_types() {
 #[test]
 #[ignore = "needs Helm: use tests/run"]
 fn values_that_cannot_work_together_name_their_fix() {
-    let cases: [(Value, &[&str]); 8] = [
+    let cases: [(Value, &[&str]); 9] = [
         (
             json!({"replicaCount": 2, "settings": {"upstream": {"url": "http://login"}, "server": {"drain": "1m 30s"}}}),
             &["in redis.existingSecret", "allow_cleartext", "terminationGracePeriodSeconds to 100"],
@@ -83,6 +83,7 @@ fn values_that_cannot_work_together_name_their_fix() {
         ),
         (json!({"alerts": {"enabled": true, "disabled": ["Down"]}}), &["use some of: SealgateDown"]),
         (json!({"settings": {"limits": {"upload_space": "plenty"}}}), &["such as \"512MiB\""]),
+        (json!({"settings": {"upstream": {"url": "login:8443"}}}), &["write it like \"https://"]),
         (json!({"settingsToml": "upstream: {}"}), &["not valid TOML"]),
     ];
     for (values, fixes) in cases {
@@ -114,8 +115,7 @@ fn the_schema_knows_each_section_of_the_settings() {
     let complaint = Gate::new("", "").with_file("sealgate.toml", "no_such_setting = 1").run(&["check"]).output();
     let line = complaint.lines().find(|line| line.contains("no_such_setting")).unwrap();
     let of_binary: BTreeSet<_> = line.split_once("use one of: ").unwrap().1.split(", ").collect();
-    let schema: Value =
-        serde_json::from_slice(&fs::read(project_file(CHART).join("values.schema.json")).unwrap()).unwrap();
+    let schema: Value = serde_json::from_str(&read(&format!("{CHART}/values.schema.json"))).unwrap();
     let sections = schema["properties"]["settings"]["properties"].as_object().unwrap();
     assert_eq!(sections.keys().map(String::as_str).collect::<BTreeSet<_>>(), of_binary);
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::objects::{Objects, PROBES, list, named, text};
 use super::pod;
 use crate::fleet::parts::Redis;
-use crate::support::{Authority, Backend, Kms, PASSWORD, isolated, run, tool};
+use crate::support::{Authority, Backend, Kms, PASSWORD, isolated, multipart, run, tool};
 
 #[test]
 #[ignore = "needs kubectl, Helm and kubernetes-validate: use tests/run"]
@@ -100,6 +100,10 @@ fn the_binary_runs_with_their_arguments_variables_and_volumes() {
         assert_eq!(gate.client().login().outcome(), "200");
         assert_eq!(backend.last().json()["password"], PASSWORD);
         assert!(redis.ask::<usize>("DBSIZE") > 0 && kms.calls("Decrypt").len() >= 2);
+
+        // A body over limits.request_body passes only if its file can wait on disk.
+        let upload = multipart("cut", &[("name=\"file\"; filename=\"large\"", &vec![b'x'; 2 << 20])]);
+        assert_eq!(gate.client().post("/login", "multipart/form-data; boundary=cut", upload).outcome(), "200");
         // That is the default of limits.upload_space, and 64 MiB.
         assert_eq!(objects.upload_volume_size(), "1088Mi");
     }

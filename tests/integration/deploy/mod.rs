@@ -2,6 +2,7 @@
 
 mod chart;
 mod chart_values;
+mod files;
 mod ingress;
 mod manifests;
 mod monitoring;

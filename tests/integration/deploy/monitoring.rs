@@ -1,10 +1,9 @@
 //! The alerts and the dashboard, with promtool and a real Prometheus.
 
-use std::fs;
-
 use regex::Regex;
 use serde_json::Value;
 
+use super::files::read;
 use crate::support::{Client, Process, eventually, form, free_port, isolated, project_file, run, start};
 
 const ALERTS: &str = "deploy/prometheus/alerts.yaml";
@@ -78,8 +77,4 @@ fn every_series_that_they_select_exists() {
 fn alerts() -> Vec<Value> {
     let file: Value = serde_saphyr::from_str(&read(ALERTS)).unwrap();
     file["groups"][0]["rules"].as_array().unwrap().clone()
-}
-
-fn read(path: &str) -> String {
-    fs::read_to_string(project_file(path)).unwrap()
 }

@@ -1,10 +1,10 @@
 //! The Dockerfile, the systemd unit, the IAM policy with its key, and the example settings.
 
 use std::collections::BTreeSet;
-use std::fs;
 
 use serde_json::Value;
 
+use super::files::read;
 use crate::fleet::parts::Redis;
 use crate::support::{
     Backend, Gate, Kms, Ministack, PASSWORD, Request, eventually, isolated, project_file, run, sealgate, start, tool,
@@ -101,8 +101,4 @@ fn the_example_settings_work() {
     ]);
     run(&mut check, "").exits(0);
     run(sealgate(&["check", "--config"]).arg(project_file("config/fleet.toml")), "").exits(0);
-}
-
-fn read(path: &str) -> String {
-    fs::read_to_string(project_file(path)).unwrap()
 }

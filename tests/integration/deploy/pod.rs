@@ -25,23 +25,22 @@ pub fn start(objects: &Objects, cluster: &Value, variables: &[(&str, String)]) -
 
     let mut command = sealgate(&[]);
     command.args(list(&container["args"]).iter().map(|argument| rebase(text(argument)))).env_remove("AWS_REGION");
+    let mut check = sealgate(&["check", "--config", &rebase(text(list(&container["args"]).last().unwrap()))]);
     for variable in list(&container["env"]) {
         let secret = &variable["valueFrom"]["secretKeyRef"];
         let value = variable.get("value").unwrap_or_else(|| &cluster[text(&secret["name"])][text(&secret["key"])]);
         command.env(text(&variable["name"]), text(value));
+        check.env(text(&variable["name"]), text(value));
     }
+    // The settings must also be valid with the addresses that they have.
+    run(&mut check, "").exits(0);
+
     command.envs(variables.iter().cloned()).envs([
         // This folder exists only if the container has a volume there.
         ("TMPDIR", format!("{root}/tmp")),
         ("SEALGATE_SERVER__LISTEN", format!("127.0.0.1:{}", gate.port)),
         ("SEALGATE_ADMIN__LISTEN", format!("127.0.0.1:{}", gate.admin_port)),
     ]);
-
-    // The settings must also be valid with the addresses that they have.
-    let config = rebase(text(list(&container["args"]).last().unwrap()));
-    let mut check = sealgate(&["check", "--config", &config]);
-    check.envs(command.get_envs().filter(|(name, _)| *name == "SEALGATE_NONCES__STORE").map(|(n, v)| (n, v.unwrap())));
-    run(&mut check, "").exits(0);
 
     gate.launch_as(&mut command);
     gate.wait_until_ready();

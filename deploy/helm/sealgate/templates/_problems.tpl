@@ -7,7 +7,7 @@ What only sealgate can judge, it reports when it starts, and the rollout then st
 {{- $own := include "sealgate.userSettings" . | fromJson -}}
 {{- $variables := dict -}}
 {{- range .Values.extraEnv }}{{ $_ := set $variables .name true }}{{ end -}}
-{{- $url := dig "upstream" "url" "" $own -}}
+{{- $url := dig "upstream" "url" "" $own | toString -}}
 {{- $isLocal := regexMatch `^(unix:|https?://(localhost|127\.[0-9.]+|\[::1\])([:/]|$))` $url -}}
 {{- $store := dig "nonces" "store" "memory" $own -}}
 {{- $hasRedis := or .Values.redis.existingSecret (ne $store "memory") $variables.SEALGATE_NONCES__STORE -}}
@@ -18,6 +18,9 @@ What only sealgate can judge, it reports when it starts, and the rollout then st
 
 {{- if not (or $url $variables.SEALGATE_UPSTREAM__URL) }}
 there is no backend; set settings.upstream.url, such as "https://login:8443"
+{{- end }}
+{{- if and $url (not (regexMatch `^(https?://|unix:)` $url)) }}
+settings.upstream.url has no scheme; write it like "https://login:8443"
 {{- end }}
 {{- if and (hasPrefix "http:" $url) (not $isLocal) (not (dig "upstream" "allow_cleartext" false $own)) }}
 settings.upstream.url would carry opened passwords in clear; use https, or set settings.upstream.allow_cleartext if a mesh encrypts that link

@@ -6,7 +6,7 @@
 {{- if hasKey $fromFile "Error" -}}
 {{- fail "settingsToml is not valid TOML; `sealgate check --config FILE` shows the line" -}}
 {{- end -}}
-{{- mergeOverwrite $fromFile (deepCopy .Values.settings) | toJson -}}
+{{- mergeOverwrite $fromFile (.Values.settings | default dict | deepCopy) | toJson -}}
 {{- end -}}
 
 {{/*
@@ -64,13 +64,21 @@ The size of the volume where uploads wait: limits.upload_space, and 64 MiB for t
 Kubernetes evicts a pod that fills its volume, so sealgate must reach its own limit first.
 */}}
 {{- define "sealgate.uploadVolumeSize" -}}
-{{- $space := include "sealgate.userSettings" . | fromJson | dig "limits" "upload_space" "1GiB" -}}
-{{- $space = kindIs "string" $space | ternary $space (int64 $space) | toString | lower | nospace -}}
-{{- $number := regexFind `^[0-9]+(\.[0-9]+)?` $space -}}
-{{- $units := dict "" 1 "k" 1e3 "m" 1e6 "g" 1e9 "t" 1e12 "ki" 1024 "mi" 1048576 "gi" 1073741824 "ti" 1099511627776 -}}
-{{- $unit := trimPrefix $number $space | trimSuffix "b" | get $units -}}
-{{- if not (and $number $unit) -}}
-{{- fail "settings.limits.upload_space is not a size; give one such as \"512MiB\" or \"4GiB\"" -}}
+{{- $limits := (include "sealgate.userSettings" . | fromJson).limits | default dict -}}
+{{- /* The default is 1 GiB, or room for one upload if that is more. */ -}}
+{{- $space := $limits.upload | default "1GiB" | include "sealgate.mebibytes" | max 1024 -}}
+{{- with $limits.upload_space }}{{ $space = include "sealgate.mebibytes" . }}{{ end -}}
+{{- add $space 64 }}Mi
 {{- end -}}
-{{- divf (mulf $number $unit) 1048576 | ceil | add 64 }}Mi
+
+{{/* Takes a size as the settings write it, and rounds it up to whole MiB. */}}
+{{- define "sealgate.mebibytes" -}}
+{{- $size := kindIs "string" . | ternary . (int64 .) | toString | lower | nospace -}}
+{{- $number := regexFind `^[0-9]+(\.[0-9]+)?` $size -}}
+{{- $units := dict "" 1 "k" 1e3 "m" 1e6 "g" 1e9 "t" 1e12 "ki" 1024 "mi" 1048576 "gi" 1073741824 "ti" 1099511627776 -}}
+{{- $unit := trimPrefix $number $size | trimSuffix "b" | get $units -}}
+{{- if not (and $number $unit) -}}
+{{- fail "settings.limits.upload and upload_space must be sizes, such as \"512MiB\" or \"4GiB\"" -}}
+{{- end -}}
+{{- divf (mulf $number $unit) 1048576 | ceil | int64 -}}
 {{- end -}}

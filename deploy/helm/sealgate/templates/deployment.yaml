@@ -13,8 +13,8 @@ spec:
     matchLabels: {{- include "sealgate.selectorLabels" . | nindent 6 }}
   template:
     metadata:
-      labels: {{- merge (include "sealgate.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
-      annotations: {{- merge (include "sealgate.podAnnotations" . | fromYaml) .Values.podAnnotations | toYaml | nindent 8 }}
+      labels: {{- merge (include "sealgate.labels" . | fromYaml) (.Values.podLabels | default dict) | toYaml | nindent 8 }}
+      annotations: {{- merge (include "sealgate.podAnnotations" . | fromYaml) (.Values.podAnnotations | default dict) | toYaml | nindent 8 }}
     spec:
       serviceAccountName: {{ include "sealgate.serviceAccountName" . | quote }}
       automountServiceAccountToken: false

@@ -1,5 +1,5 @@
 {{- if .Values.serviceAccount.create -}}
-{{- $annotations := deepCopy .Values.serviceAccount.annotations -}}
+{{- $annotations := .Values.serviceAccount.annotations | default dict | deepCopy -}}
 {{- with .Values.serviceAccount.roleArn }}{{ $_ := set $annotations "eks.amazonaws.com/role-arn" . }}{{ end -}}
 apiVersion: v1
 kind: ServiceAccount
