@@ -4,24 +4,20 @@ mod check;
 mod demo;
 mod hash;
 mod keygen;
+mod learn;
+mod outcome;
 mod seal;
 mod serve;
+mod settings;
 
-use std::{
-    fmt::Display,
-    io::{self, Write},
-    path::PathBuf,
-    process::ExitCode,
-};
+use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use outcome::{Failure, say};
+use settings::SettingsArguments;
 use tokio::runtime::LocalRuntime;
 
-use crate::{
-    config::{Problems, Sources},
-    server::process,
-    telemetry::log,
-};
+use crate::{server::process, telemetry::log};
 
 /// Runs the command that the process's arguments name.
 ///
@@ -38,6 +34,7 @@ fn report(failure: &Failure) -> ExitCode {
         Failure::Settings(problems) => (problems.lines(), 2),
         Failure::Usage(message) => (std::slice::from_ref(message), 2),
         Failure::Failed(message) => (std::slice::from_ref(message), 1),
+        Failure::Findings => (&[][..], 1),
     };
     for line in lines {
         log::print_line(format_args!("error: {line}"));
@@ -56,6 +53,7 @@ fn report(failure: &Failure) -> ExitCode {
     after_help = "\
 Examples:
   sealgate demo
+  sealgate learn --upstream http://127.0.0.1:8000 --output sealgate.toml
   sealgate serve --upstream http://127.0.0.1:8000 --preset django
   sealgate check --config sealgate.toml --connect"
 )]
@@ -67,6 +65,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Serve(serve::Arguments),
+    Learn(learn::Arguments),
     Demo(demo::Arguments),
     Check(check::Arguments),
     Seal(seal::Arguments),
@@ -85,6 +84,7 @@ impl Command {
     fn run(self) -> Result<(), Failure> {
         match self {
             Self::Serve(arguments) => block_on(serve::run(arguments)),
+            Self::Learn(arguments) => block_on(learn::run(arguments)),
             Self::Demo(arguments) => block_on(demo::run(arguments)),
             Self::Check(arguments) => block_on(check::run(arguments)),
             Self::Seal(arguments) => block_on(seal::run(arguments)),
@@ -96,61 +96,6 @@ impl Command {
                 say(String::from_utf8_lossy(&script).trim_end())
             }
         }
-    }
-}
-
-/// Where the settings come from. Flags override `SEALGATE_` variables, which override the file.
-#[derive(Args)]
-struct SettingsArguments {
-    /// The settings, in TOML
-    #[arg(long, short, env = "SEALGATE_CONFIG", value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// The address to listen on [default: 127.0.0.1:4280]
-    #[arg(long, value_name = "ADDR")]
-    listen: Option<String>,
-    /// The backend: http://…, https://… or unix:PATH
-    #[arg(long, value_name = "URL")]
-    upstream: Option<String>,
-    /// A built-in set of rules, such as airlock or django; may be repeated
-    #[arg(long = "preset", value_name = "NAME")]
-    presets: Vec<String>,
-}
-
-impl SettingsArguments {
-    fn sources(self) -> Sources {
-        Sources::new(self.config)
-            .flag("--listen", "server.listen", self.listen)
-            .flag("--upstream", "upstream.url", self.upstream)
-            .flag("--preset", "presets", Some(self.presets).filter(|presets| !presets.is_empty()))
-    }
-}
-
-/// Why a command did not succeed. A message names the place and the fix.
-enum Failure {
-    Settings(Problems),
-    Usage(String),
-    Failed(String),
-}
-
-impl From<Problems> for Failure {
-    fn from(problems: Problems) -> Self {
-        Self::Settings(problems)
-    }
-}
-
-impl From<String> for Failure {
-    fn from(message: String) -> Self {
-        Self::Failed(message)
-    }
-}
-
-/// Prints a line. Unlike `println!` it does not panic, and a reader that has seen enough is no failure.
-fn say(line: impl Display) -> Result<(), Failure> {
-    match writeln!(io::stdout(), "{line}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write the output: {error}").into())
-        }
-        _ => Ok(()),
     }
 }
 

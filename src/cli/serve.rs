@@ -1,6 +1,6 @@
 use clap::Args;
 
-use super::{Failure, SettingsArguments};
+use super::{outcome::Failure, settings::SettingsArguments};
 use crate::{config::Settings, server::Server, telemetry::log};
 
 /// Run the proxy

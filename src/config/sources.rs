@@ -36,6 +36,15 @@ impl Sources {
         self
     }
 
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    /// The setting `key` as it was written, if any source has it.
+    pub fn written(&self, key: &str) -> Option<serde_json::Value> {
+        self.merge().ok()?.extract_inner(key).ok()
+    }
+
     /// Where relative paths start.
     pub(super) fn folder(&self) -> &Path {
         self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))

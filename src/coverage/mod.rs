@@ -1,3 +1,6 @@
-//! Finding the passwords that no rule covers.
+//! Finding the passwords that no rule covers: by their value in live traffic, or by their name in an API description.
 
+pub mod learn;
+mod location;
 pub mod openapi;
+mod toml;

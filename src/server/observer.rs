@@ -4,12 +4,15 @@ use http::{Request, Response};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_util::io::{InspectReader, InspectWriter};
 
-use crate::proxy::{Body, Connection, Worker};
+use crate::{config::Policy, proxy::{Body, Connection, Worker}};
 
 /// Watches all that crosses the client's side of the proxy.
 pub trait Observer: Send + Sync {
-    /// Is shown a request as it came from the client, and may wrap its body.
-    fn request(&self, request: &mut Request<Body>) -> Box<dyn Observation>;
+    /// Is shown a request as it came from the client, with the policy in force, and may wrap its body.
+    fn request(&self, request: &mut Request<Body>, policy: &Policy) -> Box<dyn Observation>;
+
+    /// Is told of bytes that were refused before they became a request, and that it has therefore not been shown.
+    fn unreadable_request(&self);
 }
 
 /// Follows one request.
@@ -36,7 +39,7 @@ pub async fn handle(
     connection: &Connection,
     request: &mut Request<Body>,
 ) -> (Response<Body>, Option<TunnelObserver>) {
-    let observation = observer.request(request);
+    let observation = observer.request(request, &worker.proxy.snapshot().policy);
     let mut response = worker.handle(connection, request, Some(&|request| observation.forwarded(request))).await;
     let tunnel = observation.response(&mut response);
     (response, tunnel)

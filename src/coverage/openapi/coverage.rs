@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use http::Method;
 
 use super::graph::{Node, NodeId};
-use super::location::{self, Hop};
+use crate::coverage::location::{self, Hop};
 use super::operations::{Carrier, Input, Operation};
 use super::routes;
 use super::search::{self, Password};

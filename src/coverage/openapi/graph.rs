@@ -8,7 +8,7 @@ use std::ptr;
 use serde_json::Value;
 
 use super::document::Document;
-use super::location::Hop;
+use crate::coverage::location::Hop;
 use super::schema::{Merged, Schemas};
 use crate::config::Audit;
 

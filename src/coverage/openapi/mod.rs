@@ -3,7 +3,6 @@
 mod coverage;
 mod document;
 mod graph;
-mod location;
 mod operations;
 mod report;
 mod routes;

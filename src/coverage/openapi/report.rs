@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::coverage::{Coverage, Fields};
-use super::location::quoted;
+use crate::coverage::toml::{self, counted, list, quoted};
 use super::operations::Carrier;
 
 pub struct Report {
@@ -76,15 +76,6 @@ fn described(fields: &Fields) -> impl Iterator<Item = String> {
     })
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A line break from the description must not end the comment, nor an escape reach the terminal.
 fn comment(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
-    writeln!(f, "# {}", text.replace(char::is_control, " "))
-}
-
-fn list<'a>(texts: impl Iterator<Item = &'a String>) -> String {
-    format!("[{}]", texts.map(|text| quoted(text, '"')).collect::<Vec<_>>().join(", "))
+    writeln!(f, "{}", toml::comment(text))
 }

@@ -6,7 +6,7 @@ use std::ptr;
 use serde_json::Value;
 
 use super::document::{Document, elements, members};
-use super::location::Hop;
+use crate::coverage::location::Hop;
 
 pub struct Schemas<'d> {
     document: &'d Document,

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::graph::{Node, NodeId};
-use super::location::Hop;
+use crate::coverage::location::Hop;
 use crate::body::path::JsonPath;
 
 /// A field with this many places may have more.

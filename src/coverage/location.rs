@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::toml::{is_unprintable, quoted};
 use crate::body::path::{Case, Selector};
 
 /// A step from a value to one inside it.
@@ -61,29 +62,23 @@ pub fn form_name(hops: &[Hop]) -> Option<String> {
     })
 }
 
-/// A string literal, which JSONPath and TOML write alike.
-pub fn quoted(text: &str, quote: char) -> String {
-    let escape = |character: char| match character {
-        _ if character == quote || character == '\\' => format!("\\{character}"),
-        _ if character.is_control() => format!("\\u{:04x}", u32::from(character)),
-        _ => character.to_string(),
-    };
-    format!("{quote}{}{quote}", text.chars().map(escape).collect::<String>())
-}
-
-fn steps(hops: &[Hop]) -> String {
-    let step = |hop: &Hop| match hop {
+/// One step of a JSONPath.
+pub fn selector(hop: Hop) -> String {
+    match hop {
         Hop::Member(name) if is_shorthand(name) => format!(".{name}"),
         Hop::Member(name) => format!("[{}]", quoted(name, '\'')),
         Hop::AnyMember => ".*".to_owned(),
         Hop::Element(index) => format!("[{index}]"),
         Hop::AnyElement => "[*]".to_owned(),
-    };
-    hops.iter().map(step).collect()
+    }
+}
+
+fn steps(hops: &[Hop]) -> String {
+    hops.iter().copied().map(selector).collect()
 }
 
 fn is_plain(name: &str) -> bool {
-    !name.starts_with('$') && !name.trim().is_empty() && !name.contains(char::is_control)
+    !name.starts_with('$') && !name.is_empty() && name.trim() == name && !name.contains(is_unprintable)
 }
 
 fn is_shorthand(name: &str) -> bool {

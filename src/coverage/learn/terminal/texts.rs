@@ -1,0 +1,137 @@
+//! The greeting, a line for each finding, and the table and conclusion at the end. All fit 80 columns where they can.
+
+use std::{net::SocketAddr, path::Path};
+
+use anstyle::{AnsiColor, Style};
+
+use super::console::styled;
+use crate::coverage::{
+    learn::{
+        finding::{Finding, Verdict},
+        report::{Advice, Report, Written},
+    },
+    toml::{counted, is_unprintable},
+};
+
+const BOLD: Style = Style::new().bold();
+const GOOD: Style = AnsiColor::Green.on_default().bold();
+const BAD: Style = AnsiColor::Red.on_default().bold();
+const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+
+/// The width of the longest result.
+const RESULT_WIDTH: usize = 10;
+
+/// A longer place does not widen the table, but gets a line of its own.
+const MOST_PLACE_WIDTH: usize = 56;
+const MOST_ROWS: usize = 40;
+
+pub fn greeting(address: SocketAddr, is_tls: bool, probe: &str) -> String {
+    // Browsers let a page seal on localhost, but not on 0.0.0.0.
+    let host = if address.ip().is_unspecified() { format!("localhost:{}", address.port()) } else { address.to_string() };
+    let url = styled(BOLD, &format!("{}://{host}/", if is_tls { "https" } else { "http" }));
+    let (probe, stop) = (styled(BOLD, probe), styled(BOLD, "Ctrl-C"));
+    format!(
+        "\
+sealgate is watching where passwords go. It never shows or stores one.
+
+  1. Open {url}
+  2. Type {probe} into each password field, and send the form. Add to its
+     end whatever the form demands. A wrong password does as well as a right one.
+  3. Remember the rare forms: sign-up, reset, change, a forced change, and an
+     administrator setting someone's password.
+  4. Press {stop} for the rules and the result.
+"
+    )
+}
+
+pub fn finding(finding: &Finding) -> String {
+    let reason = match finding.verdict {
+        Verdict::Sealed | Verdict::Returned | Verdict::Unseen(_) => "",
+        Verdict::Unlisted => " (no rule yet)",
+        Verdict::NoScript => " (no page rule)",
+        Verdict::Listed(_) => " (despite its rule)",
+        Verdict::Unsealable(_) => " (cannot be sealed)",
+    };
+    format!("  {}  {finding}{reason}", result(finding.verdict))
+}
+
+pub fn warning(text: &str) -> String {
+    format!("  {}  {}", styled(DOUBTFUL, &format!("{:RESULT_WIDTH$}", "warning")), text.replace(is_unprintable, " "))
+}
+
+/// It starts on a line of its own, since a terminal has just shown `^C`.
+pub fn table(report: &Report) -> String {
+    let mut findings: Vec<_> = report.findings.iter().collect();
+    if findings.is_empty() {
+        return String::new();
+    }
+    findings.sort_by_key(|finding| finding.verdict == Verdict::Sealed);
+    let rows: Vec<_> = findings.iter().take(MOST_ROWS).map(|finding| (finding.to_string(), finding.verdict)).collect();
+    let widths = rows.iter().map(|(place, _)| place.chars().count()).filter(|&width| width <= MOST_PLACE_WIDTH);
+    let width = widths.max().unwrap_or_default().max("PLACE".len());
+
+    let mut lines = vec![styled(BOLD, &format!("{:width$}  {:RESULT_WIDTH$}  WHAT TO DO", "PLACE", "RESULT"))];
+    for (mut place, verdict) in rows {
+        if place.chars().count() > width {
+            lines.push(std::mem::take(&mut place));
+        }
+        lines.push(format!("{place:width$}  {}  {}", result(verdict), Advice::on(verdict).short));
+    }
+    if findings.len() > MOST_ROWS {
+        lines.push(format!("and {} more", findings.len() - MOST_ROWS));
+    }
+    format!("\n\n{}\n", lines.join("\n"))
+}
+
+/// `written` is `None` if the output failed.
+pub fn conclusion(report: &Report, written: Option<&Written>) -> String {
+    let mut lines = Vec::new();
+    if written.is_none_or(|written| written.file.is_none()) {
+        // The TOML may stand right above.
+        lines.push(String::new());
+    }
+    lines.push(styled(if report.is_proof() { GOOD } else { BAD }, &report.headline()));
+    if !report.has_seen_probe() {
+        lines.push("Check that each password starts with the probe, and that the application does".to_owned());
+        lines.push("not send the browser on to an address of its own, past sealgate.".to_owned());
+    }
+    if let Some(written) = written {
+        lines.extend(next_steps(report, written));
+    }
+    lines.join("\n")
+}
+
+fn next_steps(report: &Report, written: &Written) -> Vec<String> {
+    let name = |path: &Path| path.display().to_string();
+    let mut lines = Vec::new();
+    let rules = match report.new_rule_count() {
+        0 => "no new rule".to_owned(),
+        count => counted(count, "new rule"),
+    };
+    if let Some(file) = &written.file {
+        lines.push(format!("Wrote {}, with {rules}.", name(file)));
+    }
+    if let Some(backup) = &written.backup {
+        lines.push(format!("What it had before is now in {}.", name(backup)));
+    }
+    if report.new_rule_count() > 0 {
+        let (step, settings) = match (&report.basis.file, &written.file) {
+            (Some(settings), _) => (format!("Add the rules to {}, and go", name(settings)), name(settings)),
+            (None, Some(settings)) => ("Go".to_owned(), name(settings)),
+            (None, None) => ("Save the settings as sealgate.toml, and go".to_owned(), "sealgate.toml".to_owned()),
+        };
+        lines.push(format!("{step} through the forms again for the proof:\n"));
+        lines.push(format!("  {}\n", styled(BOLD, &format!("sealgate learn --config {settings}"))));
+    }
+    lines
+}
+
+fn result(verdict: Verdict) -> String {
+    let (style, word) = match verdict {
+        Verdict::Sealed => (GOOD, "sealed"),
+        Verdict::Unseen(_) => (DOUBTFUL, "unsearched"),
+        Verdict::Returned => (BAD, "sent back"),
+        _ => (BAD, "in clear"),
+    };
+    styled(style, &format!("{word:RESULT_WIDTH$}"))
+}
