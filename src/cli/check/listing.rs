@@ -1,5 +1,7 @@
 //! The settings that matter most, and the rules in force as a table.
 
+use http::Method;
+
 use crate::{
     config::{ProxySettings, Settings},
     rules::{Rules, Scope},
@@ -30,8 +32,8 @@ fn proxy(proxy: &ProxySettings) -> String {
 /// A row per path.
 fn rule_rows(rules: &Rules) -> Vec<[String; 6]> {
     let mut rows = vec![["RULE", "FROM", "METHODS", "PATH", "MODE", "FIELDS OR PLACE"].map(String::from)];
-    let mut add = |kind: &str, scope: &Scope, mode: &str, what: &str| {
-        let methods = scope.methods.as_deref().map_or("any".to_owned(), |methods| joined(methods, ","));
+    let mut add = |kind: &str, scope: &Scope, methods: Option<&[Method]>, mode: &str, what: &str| {
+        let methods = methods.map_or("any".to_owned(), |methods| joined(methods, ","));
         for path in &scope.paths {
             rows.push(
                 [kind, scope.preset.unwrap_or("settings"), &methods, path.as_str(), mode, what].map(String::from),
@@ -39,14 +41,24 @@ fn rule_rows(rules: &Rules) -> Vec<[String; 6]> {
         }
     };
     for rule in &rules.decrypt {
-        add("decrypt", &rule.scope, &rule.mode.to_string(), &joined(&rule.fields, ", "));
+        let (mode, methods) = (rule.mode.to_string(), rule.scope.methods.as_deref());
+        if !rule.fields.is_empty() {
+            add("decrypt", &rule.scope, methods, &mode, &joined(&rule.fields, ", "));
+        }
+        // Headers have a row of their own, since they may apply on more methods than the fields do.
+        if !rule.headers.is_empty() {
+            let headers: Vec<_> = rule.headers.iter().map(|name| format!("header {name}")).collect();
+            add("decrypt", &rule.scope, methods.filter(|_| !rule.headers_on_any_method), &mode, &headers.join(", "));
+        }
     }
     for rule in &rules.inject {
         let members: Vec<_> = rule.when.iter().map(|(member, _)| member).collect();
         let condition = if members.is_empty() { String::new() } else { format!(", by {}", joined(&members, " or ")) };
-        add("inject", &rule.scope, "", &(joined(&rule.into, " or ") + &condition));
+        add("inject", &rule.scope, rule.scope.methods.as_deref(), "", &(joined(&rule.into, " or ") + &condition));
     }
-    rules.page.iter().for_each(|scope| add("page", scope, "", ""));
+    for scope in &rules.page {
+        add("page", scope, None, "", "");
+    }
     rows
 }
 

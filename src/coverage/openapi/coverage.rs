@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use http::Method;
+use http::{HeaderName, Method};
 
 use super::graph::{Node, NodeId};
-use crate::coverage::location::{self, Hop};
+use crate::coverage::{header, location::{self, Hop}};
 use super::operations::{Carrier, Input, Operation};
 use super::routes;
 use super::search::{self, Password};
@@ -19,6 +19,7 @@ pub struct Coverage {
     pub template: String,
     /// What a rule has yet to list, and for which paths.
     pub unlisted: Fields,
+    pub unlisted_headers: BTreeSet<String>,
     pub globs: BTreeSet<String>,
     /// What no rule can list.
     pub out_of_reach: Fields,
@@ -33,6 +34,7 @@ impl Coverage {
             method: operation.method.clone(),
             template: operation.template.to_owned(),
             unlisted: Fields::new(),
+            unlisted_headers: BTreeSet::new(),
             globs: BTreeSet::new(),
             out_of_reach: Fields::new(),
             gaps: operation.gaps.iter().cloned().collect(),
@@ -40,15 +42,34 @@ impl Coverage {
         for glob in &operation.globs {
             for path in routes::samples(glob) {
                 let route = rules.route(&operation.method, &path);
+                let mut headers = operation.password_headers.clone();
                 for (input, &root) in operation.inputs.iter().zip(roots) {
+                    if input.carrier == Carrier::Header && graph[root].is_password {
+                        headers.extend(input.name);
+                        continue;
+                    }
                     for field in coverage.unlisted_in(input, root, graph, &route) {
                         coverage.unlisted.entry(field).or_default().insert(input.carrier);
                         coverage.globs.insert(glob.clone());
                     }
                 }
+                for name in headers {
+                    coverage.check_header(name, glob, &route);
+                }
             }
         }
         coverage
+    }
+
+    fn check_header(&mut self, name: &str, glob: &str, route: &Route) {
+        match name.parse::<HeaderName>().ok().filter(header::can_be_sealed) {
+            Some(parsed) if route.header_mode(&parsed).is_some() => {}
+            Some(_) => {
+                self.unlisted_headers.insert(name.to_owned());
+                self.globs.insert(glob.to_owned());
+            }
+            None => drop(self.out_of_reach.entry(name.to_owned()).or_default().insert(Carrier::Header)),
+        }
     }
 
     fn unlisted_in(&mut self, input: &Input, root: NodeId, graph: &[Node], route: &Route) -> Vec<String> {

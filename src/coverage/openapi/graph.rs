@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::document::Document;
 use crate::coverage::location::Hop;
+use super::password::{FreeText, names_something_else};
 use super::schema::{Merged, Schemas};
 use crate::config::Audit;
 
@@ -27,6 +28,7 @@ pub struct Node<'d> {
 
 pub struct Builder<'d> {
     schemas: Schemas<'d>,
+    free_text: FreeText<'d>,
     audit: &'d Audit,
     nodes: Vec<Node<'d>>,
     known: HashMap<(Vec<*const Value>, Vec<String>, Label<'d>), NodeId>,
@@ -45,7 +47,7 @@ enum Label<'d> {
 
 impl<'d> Builder<'d> {
     pub fn new(document: &'d Document, audit: &'d Audit) -> Self {
-        Self { schemas: Schemas::new(document), audit, nodes: vec![], known: HashMap::new(), unexplored: vec![] }
+        Self { schemas: Schemas::new(document), free_text: FreeText::new(document), audit, nodes: vec![], known: HashMap::new(), unexplored: vec![] }
     }
 
     /// The node of a body, or of a parameter called `name`.
@@ -72,10 +74,10 @@ impl<'d> Builder<'d> {
             let is_marked = merged.has_format("password");
             let looks_like_one = match label {
                 Label::Named(name) | Label::Inside(name) if self.audit.ignores(name) => false,
-                Label::Named(name) => is_marked || self.audit.suspects(name),
+                Label::Named(name) => is_marked || (self.audit.suspects(name) && !names_something_else(name)),
                 Label::Inside(_) | Label::None => is_marked,
             };
-            let is_password = looks_like_one && merged.may_be_text();
+            let is_password = looks_like_one && merged.may_be_text() && schemas.iter().any(|schema| self.free_text.is_allowed_by(schema));
             self.nodes.push(Node { is_password, gaps: merged.gaps.clone(), children: Vec::new() });
             self.unexplored.push((self.nodes.len() - 1, merged, label));
             self.nodes.len() - 1

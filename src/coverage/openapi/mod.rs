@@ -4,10 +4,12 @@ mod coverage;
 mod document;
 mod graph;
 mod operations;
+mod password;
 mod report;
 mod routes;
 mod schema;
 mod search;
+mod security;
 
 use std::path::Path;
 
@@ -21,7 +23,7 @@ use crate::config::Policy;
 /// The error says why the file is no usable description, and does not name it.
 pub fn check(file: &Path, policy: &Policy) -> Result<Report, String> {
     let document = Document::read(file)?;
-    let (operations, gaps) = operations::read(&document);
+    let (operations, gaps) = operations::read(&document, &policy.audit);
 
     let mut builder = Builder::new(&document, &policy.audit);
     let roots: Vec<Vec<_>> = operations

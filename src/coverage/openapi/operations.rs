@@ -4,8 +4,8 @@ use http::Method;
 use serde_json::{Value, json};
 
 use super::document::{Document, elements, members};
-use super::routes;
-use crate::body::MediaType;
+use super::{routes, security};
+use crate::{body::MediaType, config::Audit};
 
 const METHODS: [&str; 9] = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 
@@ -15,6 +15,8 @@ pub struct Operation<'d> {
     pub template: &'d str,
     pub globs: Vec<String>,
     pub inputs: Vec<Input<'d>>,
+    /// The headers in which its security schemes take a password.
+    pub password_headers: Vec<&'d str>,
     /// Why some of it could not be read.
     pub gaps: Vec<String>,
 }
@@ -41,7 +43,7 @@ pub enum Carrier {
 }
 
 /// All operations, and why any path could not be read. Callbacks and webhooks are left out: the API sends those.
-pub fn read(document: &Document) -> (Vec<Operation<'_>>, Vec<String>) {
+pub fn read<'d>(document: &'d Document, audit: &Audit) -> (Vec<Operation<'d>>, Vec<String>) {
     let (mut operations, mut gaps) = (Vec::new(), Vec::new());
     let mut resolve = |what: &str, value| {
         document.resolve(value).unwrap_or_else(|gap| {
@@ -58,8 +60,9 @@ pub fn read(document: &Document) -> (Vec<Operation<'_>>, Vec<String>) {
         let member = |name: &str| own.get(name).unwrap_or(&shared[name]);
         for name in METHODS.into_iter().filter(|name| !member(name).is_null()) {
             let Ok(method) = name.to_ascii_uppercase().parse() else { continue };
-            let mut operation = Operation { method, template, globs: vec![], inputs: vec![], gaps: vec![] };
             let source = resolve(template, member(name));
+            let password_headers = security::password_headers(document, source, audit);
+            let mut operation = Operation { method, template, globs: vec![], inputs: vec![], password_headers, gaps: vec![] };
             operation.read_servers(document, [&source["servers"], member("servers")]);
             operation.read_parameters(document, source, member("parameters"));
             operation.read_body(document, &source["requestBody"]);

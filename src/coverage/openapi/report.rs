@@ -1,6 +1,6 @@
 //! The findings, as TOML: rules with comments, so that all of the output can be pasted into the settings.
 
-use std::fmt::{self, Display, Formatter};
+use std::{collections::{BTreeMap, BTreeSet}, fmt::{self, Display, Formatter}};
 
 use super::coverage::{Coverage, Fields};
 use crate::coverage::toml::{self, counted, list, quoted};
@@ -15,13 +15,17 @@ pub struct Report {
 impl Report {
     /// All was checked, and no further rule would help.
     pub fn passes(&self) -> bool {
-        self.gaps.is_empty() && self.operations.iter().all(|each| each.unlisted.is_empty() && each.gaps.is_empty())
+        self.gaps.is_empty() && self.unlisted() == 0 && self.operations.iter().all(|each| each.gaps.is_empty())
+    }
+
+    fn unlisted(&self) -> usize {
+        self.operations.iter().map(|each| each.unlisted.len() + each.unlisted_headers.len()).sum()
     }
 }
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let unlisted = self.operations.iter().map(|operation| operation.unlisted.len()).sum();
+        let unlisted = self.unlisted();
         let checked = counted(self.operations.len(), "operation");
         comment(f, &format!("Found {} without a rule, in {checked}.", counted(unlisted, "password field")))?;
         if unlisted > 0 {
@@ -38,7 +42,16 @@ impl Display for Report {
                 comment(f, &format!("Warning: {} takes {field}, which no rule can cover.", title(operation)))?;
             }
         }
-        self.operations.iter().filter(|operation| !operation.unlisted.is_empty()).try_for_each(|each| rule(f, each))
+        // A security scheme may apply to hundreds of operations, so those that lack only its header share a rule.
+        let mut by_headers: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for operation in &self.operations {
+            if !operation.unlisted.is_empty() {
+                rule(f, operation)?;
+            } else if !operation.unlisted_headers.is_empty() {
+                by_headers.entry(&operation.unlisted_headers).or_default().push(operation);
+            }
+        }
+        by_headers.iter().try_for_each(|(headers, operations)| header_rule(f, headers, operations))
     }
 }
 
@@ -58,11 +71,44 @@ fn rule(f: &mut Formatter<'_>, operation: &Coverage) -> fmt::Result {
     if fields.keys().any(|field| field.starts_with('$') && (field.contains("..") || field.contains(".*"))) {
         comment(f, "`..` and `.*` take every field that fits. Check that all of those are passwords.")?;
     }
-    let path = match operation.globs.first() {
-        Some(only) if operation.globs.len() == 1 => quoted(only, '"'),
-        _ => list(operation.globs.iter()),
+    describe_headers(f, &operation.unlisted_headers, &[operation])?;
+    let (path, method) = (paths(operation.globs.iter().collect()), &operation.method);
+    writeln!(f, "[[decrypt]]\npath = {path}\nmethods = [\"{method}\"]\nfields = {}", list(fields.keys()))?;
+    if operation.unlisted_headers.is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "headers = {}", list(&operation.unlisted_headers))
+}
+
+/// It names no methods, and so applies on all.
+fn header_rule(f: &mut Formatter<'_>, headers: &BTreeSet<String>, operations: &[&Coverage]) -> fmt::Result {
+    writeln!(f)?;
+    describe_headers(f, headers, operations)?;
+    let path = paths(operations.iter().flat_map(|operation| &operation.globs).collect());
+    writeln!(f, "[[decrypt]]\npath = {path}\nheaders = {}", list(headers))
+}
+
+fn describe_headers(f: &mut Formatter<'_>, headers: &BTreeSet<String>, operations: &[&Coverage]) -> fmt::Result {
+    let subject = match operations {
+        [] => return Ok(()),
+        [only] => format!("{} takes", title(only)),
+        [first, others @ ..] => format!("{} and {} take", title(first), counted(others.len(), "other operation")),
     };
-    writeln!(f, "[[decrypt]]\npath = {path}\nmethods = [\"{}\"]\nfields = {}", operation.method, list(fields.keys()))
+    for name in headers {
+        comment(f, &format!("{subject} {name} (header)"))?;
+        if name.eq_ignore_ascii_case("authorization") {
+            comment(f, "This rule refuses Basic from programs that do not seal, and from the browser's own dialog.")?;
+        }
+    }
+    Ok(())
+}
+
+fn paths(globs: BTreeSet<&String>) -> String {
+    match globs.first() {
+        Some(only) if globs.len() == 1 => quoted(only, '"'),
+        _ if globs.len() <= 3 => list(globs),
+        _ => format!("[\n{}]", globs.iter().map(|glob| format!("  {},\n", quoted(glob, '"'))).collect::<String>()),
+    }
 }
 
 fn title(operation: &Coverage) -> String {

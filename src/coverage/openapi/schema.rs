@@ -6,6 +6,7 @@ use std::ptr;
 use serde_json::Value;
 
 use super::document::{Document, elements, members};
+use super::password::is_string;
 use crate::coverage::location::Hop;
 
 pub struct Schemas<'d> {
@@ -105,22 +106,10 @@ impl Merged<'_> {
         self.parts.iter().any(|part| part["format"].as_str().is_some_and(|own| own.trim().eq_ignore_ascii_case(format)))
     }
 
-    /// It is said to be a string, or nothing is said about its type. An upload is no text.
+    /// It is said to be a string, or nothing is said about its type.
     pub fn may_be_text(&self) -> bool {
         let said: Vec<bool> = self.parts.iter().copied().filter_map(is_string).collect();
-        (said.is_empty() || said.contains(&true)) && !self.has_format("binary")
+        said.is_empty() || said.contains(&true)
     }
 }
 
-/// `None` if the schema does not say. A type that does not exist, such as `String`, must not hide a password.
-fn is_string(schema: &Value) -> Option<bool> {
-    const OTHERS: [&str; 7] = ["array", "boolean", "file", "integer", "null", "number", "object"];
-    let is_text = |kind: &str| !OTHERS.contains(&kind);
-    match (&schema["type"], &schema["enum"], schema.get("const")) {
-        (Value::String(kind), ..) => Some(is_text(kind)),
-        (Value::Array(kinds), ..) => Some(kinds.iter().filter_map(Value::as_str).any(is_text)),
-        (_, Value::Array(values), _) => Some(values.iter().any(Value::is_string)),
-        (.., Some(value)) => Some(value.is_string()),
-        _ => schema.get("properties").or(schema.get("items")).map(|_| false),
-    }
-}

@@ -12,6 +12,7 @@ use super::{
     ids,
 };
 use crate::coverage::{
+    header,
     learn::{
         finding::{Obstacle, Place, Verdict},
         search::Probe,
@@ -19,11 +20,6 @@ use crate::coverage::{
     },
     location::{self, Hop},
 };
-
-/// Headers that browsers or proxies set or read themselves, and the starts of the names of such families.
-const RESERVED: &str = "connection cookie expect forwarded host keep-alive origin referer te trailer transfer-encoding \
-                        upgrade user-agent via x-real-ip";
-const RESERVED_FAMILIES: [&str; 5] = ["accept", "content-", "proxy-", "sec-", "x-forwarded-"];
 
 pub fn in_request_line(context: &Context, method: &Method, uri: &Uri, located: &mut Located) {
     let probe = &context.probe;
@@ -56,7 +52,7 @@ pub fn in_headers(context: &Context, headers: &HeaderMap, located: &mut Located)
             Verdict::Unsealable(Obstacle::InName)
         } else if !context.is_steady(name.as_str()) {
             Verdict::Unsealable(Obstacle::VaryingName)
-        } else if is_reserved(name) || context.method == "TRACE" {
+        } else if !header::can_be_sealed(name) || context.method == "TRACE" {
             Verdict::Unsealable(Obstacle::ReservedHeader)
         } else if is_password {
             Verdict::of_listing(context.headers.iter().find(|(listed, _)| listed == name).map(|&(_, mode)| mode))
@@ -85,11 +81,6 @@ pub fn shown_name(probe: &Probe, name: &HeaderName) -> String {
         None => String::new(),
     };
     name.as_str().split('-').map(capitalised).collect::<Vec<_>>().join("-")
-}
-
-fn is_reserved(name: &HeaderName) -> bool {
-    RESERVED.split(' ').any(|reserved| name == reserved)
-        || RESERVED_FAMILIES.iter().any(|family| name.as_str().starts_with(family))
 }
 
 fn basic_password(value: &HeaderValue) -> Option<Zeroizing<Vec<u8>>> {
