@@ -1,6 +1,9 @@
 //! What a command hands back: lines of output, or a failure.
 
-use std::{fmt::Display, io::{self, Write}};
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
 
 use crate::config::Problems;
 

@@ -4,7 +4,10 @@ use http::{Request, Response};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_util::io::{InspectReader, InspectWriter};
 
-use crate::{config::Policy, proxy::{Body, Connection, Worker}};
+use crate::{
+    config::Policy,
+    proxy::{Body, Connection, Worker},
+};
 
 /// Watches all that crosses the client's side of the proxy.
 pub trait Observer: Send + Sync {

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{SettingsArguments, outcome::{Failure, say}};
+use super::{
+    SettingsArguments,
+    outcome::{Failure, say},
+};
 use crate::{config::Settings, coverage::openapi};
 
 /// Validate the settings, and list the rules in force

@@ -5,10 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use http::{HeaderName, Method};
 
 use super::graph::{Node, NodeId};
-use crate::coverage::{header, location::{self, Hop}};
 use super::operations::{Carrier, Input, Operation};
 use super::routes;
 use super::search::{self, Password};
+use crate::coverage::{
+    header,
+    location::{self, Hop},
+};
 use crate::rules::{Route, Rules};
 
 /// Entries for a rule's `fields`, each with the ways in which the operation takes it.

@@ -8,10 +8,10 @@ use std::ptr;
 use serde_json::Value;
 
 use super::document::Document;
-use crate::coverage::location::Hop;
 use super::password::{FreeText, names_something_else};
 use super::schema::{Merged, Schemas};
 use crate::config::Audit;
+use crate::coverage::location::Hop;
 
 /// Alternatives can combine in more ways than there are schemas. The largest public APIs stay far below this.
 const MOST_NODES: usize = 500_000;
@@ -47,7 +47,14 @@ enum Label<'d> {
 
 impl<'d> Builder<'d> {
     pub fn new(document: &'d Document, audit: &'d Audit) -> Self {
-        Self { schemas: Schemas::new(document), free_text: FreeText::new(document), audit, nodes: vec![], known: HashMap::new(), unexplored: vec![] }
+        Self {
+            schemas: Schemas::new(document),
+            free_text: FreeText::new(document),
+            audit,
+            nodes: vec![],
+            known: HashMap::new(),
+            unexplored: vec![],
+        }
     }
 
     /// The node of a body, or of a parameter called `name`.
@@ -77,7 +84,9 @@ impl<'d> Builder<'d> {
                 Label::Named(name) => is_marked || (self.audit.suspects(name) && !names_something_else(name)),
                 Label::Inside(_) | Label::None => is_marked,
             };
-            let is_password = looks_like_one && merged.may_be_text() && schemas.iter().any(|schema| self.free_text.is_allowed_by(schema));
+            let is_password = looks_like_one
+                && merged.may_be_text()
+                && schemas.iter().any(|schema| self.free_text.is_allowed_by(schema));
             self.nodes.push(Node { is_password, gaps: merged.gaps.clone(), children: Vec::new() });
             self.unexplored.push((self.nodes.len() - 1, merged, label));
             self.nodes.len() - 1

@@ -62,7 +62,8 @@ pub fn read<'d>(document: &'d Document, audit: &Audit) -> (Vec<Operation<'d>>, V
             let Ok(method) = name.to_ascii_uppercase().parse() else { continue };
             let source = resolve(template, member(name));
             let password_headers = security::password_headers(document, source, audit);
-            let mut operation = Operation { method, template, globs: vec![], inputs: vec![], password_headers, gaps: vec![] };
+            let mut operation =
+                Operation { method, template, globs: vec![], inputs: vec![], password_headers, gaps: vec![] };
             operation.read_servers(document, [&source["servers"], member("servers")]);
             operation.read_parameters(document, source, member("parameters"));
             operation.read_body(document, &source["requestBody"]);

@@ -82,6 +82,8 @@ pub fn is_string(schema: &Value) -> Option<bool> {
     match &schema["type"] {
         Value::String(kind) => Some(is_text(kind)),
         Value::Array(kinds) => Some(kinds.iter().filter_map(Value::as_str).any(is_text)),
-        _ => schema.get("properties").or(schema.get("items")).map(|_| false),
+        _ => {
+            ["properties", "items", "enum", "const"].into_iter().find_map(|keyword| schema.get(keyword)).map(|_| false)
+        }
     }
 }

@@ -1,10 +1,13 @@
 //! The findings, as TOML: rules with comments, so that all of the output can be pasted into the settings.
 
-use std::{collections::{BTreeMap, BTreeSet}, fmt::{self, Display, Formatter}};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt::{self, Display, Formatter},
+};
 
 use super::coverage::{Coverage, Fields};
-use crate::coverage::toml::{self, counted, list, quoted};
 use super::operations::Carrier;
+use crate::coverage::toml::{self, counted, list, quoted};
 
 pub struct Report {
     pub(super) operations: Vec<Coverage>,

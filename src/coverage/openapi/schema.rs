@@ -112,4 +112,3 @@ impl Merged<'_> {
         said.is_empty() || said.contains(&true)
     }
 }
-

@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::graph::{Node, NodeId};
-use crate::coverage::location::Hop;
 use crate::body::path::JsonPath;
+use crate::coverage::location::Hop;
 
 /// A field with this many places may have more.
 const MOST_PLACES: usize = 8;

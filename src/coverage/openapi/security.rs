@@ -13,7 +13,8 @@ pub fn password_headers<'d>(document: &'d Document, operation: &'d Value, audit:
     let header_of = |(name, _): (&str, _)| {
         let scheme = root["components"]["securitySchemes"].get(name).or(root["securityDefinitions"].get(name))?;
         let scheme = document.resolve(scheme).ok()?;
-        let is = |member: &str, wanted: &str| scheme[member].as_str().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        let is =
+            |member: &str, wanted: &str| scheme[member].as_str().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
         if is("type", "basic") || (is("type", "http") && is("scheme", "basic")) {
             Some("Authorization").filter(|name| !audit.ignores(name))
         } else {

@@ -1,6 +1,8 @@
 //! Finding the password routes that no rule covers.
 
+mod learn;
 mod openapi_files;
+mod openapi_headers;
 mod openapi_rules;
 mod openapi_schemas;
 
@@ -22,7 +24,8 @@ fn check(description: &Path, settings: &str) -> Finished {
     run(sealgate(&["check", "--config"]).arg(config.path()).arg("--openapi").arg(description), "")
 }
 
-/// The printed rules, as `METHOD path,path field,field`. Asserts the exit status, before and after they are pasted.
+/// The printed rules, as `METHOD path,path field,field header,header`, less what a rule does not have.
+/// Asserts the exit status, before and after they are pasted.
 #[track_caller]
 fn proposed(description: &Path, settings: &str) -> Vec<String> {
     let first = check(description, settings);
@@ -31,7 +34,10 @@ fn proposed(description: &Path, settings: &str) -> Vec<String> {
         Value::Array(texts) => texts.iter().map(|text| text.as_str().unwrap()).collect::<Vec<_>>().join(","),
         text => text.as_str().unwrap().to_owned(),
     };
-    let summary = |rule: &Value| ["methods", "path", "fields"].map(|key| joined(&rule[key])).join(" ");
+    let summary = |rule: &Value| {
+        let keys = ["methods", "path", "fields", "headers"];
+        keys.iter().filter_map(|key| rule.get(key)).map(joined).collect::<Vec<_>>().join(" ")
+    };
     let rules: Vec<_> = printed["decrypt"].as_array().into_iter().flatten().map(summary).collect();
     let pasted = format!("{settings}\n{}", first.exits(i32::from(!rules.is_empty())).stdout);
     check(description, &pasted).exits(0);

@@ -30,6 +30,30 @@ fn only_text_can_be_a_password() {
 }
 
 #[test]
+fn text_that_nobody_chooses_is_no_password() {
+    let uuid = json!({ "type": "string", "format": "uuid" });
+    let schema = object(json!({
+        "password_stage": uuid,
+        "passwordSetAt": { "type": ["string", "null"], "format": "date-time" },
+        "passwordHelp": { "type": "string", "format": "URI" },
+        "passwordKind": { "type": "string", "const": "plain" },
+        "passwordMode": named("Mode"),
+        "passwordModes": { "type": "array", "items": named("Mode") },
+        "narrowedPassword": { "type": "string", "allOf": [{ "type": "string" }, named("Mode")] },
+        "password_flow": { "anyOf": [uuid, { "type": "null" }] },
+        "passwordChoice": { "type": "string", "oneOf": [{ "const": "a" }, { "const": "b" }] },
+        "changePasswordId": { "type": "string" },
+        "password_reset_url": { "type": "string" },
+        "pin": { "type": "integer" },
+        "nullablePassword": { "anyOf": [{ "type": "string" }, { "type": "null" }] },
+        "passwordOrMode": { "oneOf": [named("Mode"), { "type": "string" }] },
+        "passwordValid": { "type": "string" },
+    }));
+    let schemas = json!({ "Mode": { "type": "string", "enum": ["a", "b"] } });
+    assert_eq!(fields(schema, schemas, ""), "nullablePassword,passwordOrMode,passwordValid");
+}
+
+#[test]
 fn a_misspelt_type_or_format_hides_nothing() {
     let schema = object(json!({ "password": { "type": "String" }, "pin": { "format": "Password" } }));
     assert_eq!(fields(schema, json!({}), ""), "password,pin");
@@ -112,11 +136,11 @@ fn queries_and_parts_have_flat_names() {
 #[test]
 fn what_no_rule_can_cover_is_a_warning() {
     let paths = json!({
-        "/header": { "get": { "parameters": [{ "name": "X-Password", "in": "header", "schema": {} }] } },
+        "/cookie": { "get": { "parameters": [{ "name": "password", "in": "cookie", "schema": {} }] } },
         "/rows": post(FORM, object(json!({ "users": { "items": object(json!({ "password": {} })) } }))),
     });
     check(api(paths, json!({})).path(), "").exits(0).says(&[
-        "Warning: GET /header takes X-Password (header)",
+        "Warning: GET /cookie takes password (cookie)",
         "Warning: POST /rows takes $.users[*].password (form)",
     ]);
 }

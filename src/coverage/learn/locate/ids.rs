@@ -38,11 +38,14 @@ pub fn is_number(text: &str) -> bool {
 }
 
 fn is_address(text: &str) -> bool {
-    text.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.') && !host.starts_with("odata"))
+    text.split_once('@')
+        .is_some_and(|(user, host)| !user.is_empty() && host.contains('.') && !host.starts_with("odata"))
 }
 
 fn has_uuid(text: &str) -> bool {
-    let fits = |(at, byte): (usize, &u8)| if matches!(at, 8 | 13 | 18 | 23) { *byte == b'-' } else { byte.is_ascii_hexdigit() };
+    let fits = |(at, byte): (usize, &u8)| {
+        if matches!(at, 8 | 13 | 18 | 23) { *byte == b'-' } else { byte.is_ascii_hexdigit() }
+    };
     text.as_bytes().windows(36).any(|window| window.iter().enumerate().all(fits))
 }
 
@@ -54,7 +57,9 @@ fn runs(text: &str) -> impl Iterator<Item = &str> {
 fn is_token(run: &str) -> bool {
     let is_hex = run.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_one_endless_word = run.len() >= 26 && words(run) <= 2;
-    (run.len() >= 12 && is_hex) || (run.len() >= 16 && (is_jumbled(run) || digit_groups(run) >= 3)) || is_one_endless_word
+    (run.len() >= 12 && is_hex)
+        || (run.len() >= 16 && (is_jumbled(run) || digit_groups(run) >= 3))
+        || is_one_endless_word
 }
 
 /// Random letters and digits fall into words of two characters or so, and names into words of five or more.
@@ -66,7 +71,8 @@ fn is_jumbled(text: &str) -> bool {
 /// A new word starts at a capital after a small letter, and where letters and digits take turns.
 fn words(run: &str) -> usize {
     let starts_word = |pair: &&[u8]| {
-        pair[0].is_ascii_digit() != pair[1].is_ascii_digit() || (pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase())
+        pair[0].is_ascii_digit() != pair[1].is_ascii_digit()
+            || (pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase())
     };
     1 + run.as_bytes().windows(2).filter(starts_word).count()
 }

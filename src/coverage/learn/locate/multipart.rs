@@ -3,7 +3,10 @@
 use memchr::memmem::{self, Finder};
 use zeroize::Zeroizing;
 
-use super::{context::{Context, Located}, ids};
+use super::{
+    context::{Context, Located},
+    ids,
+};
 use crate::{
     body::MediaType,
     coverage::learn::finding::{Obstacle, Place},

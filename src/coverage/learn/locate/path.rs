@@ -14,7 +14,10 @@ const ESCAPED: &AsciiSet = &CONTROLS.add(b' ').add(b'*').add(b'{').add(b'}').add
 
 pub fn endpoint(probe: &Probe, method: &Method, path: &str) -> Endpoint {
     let is_shown = !probe.is_in_name(method.as_str()) && !ids::is_in_name(method.as_str());
-    Endpoint { method: if is_shown { method.as_str().to_ascii_uppercase() } else { "*".into() }, glob: glob(probe, path) }
+    Endpoint {
+        method: if is_shown { method.as_str().to_ascii_uppercase() } else { "*".into() },
+        glob: glob(probe, path),
+    }
 }
 
 fn glob(probe: &Probe, path: &str) -> String {

@@ -82,9 +82,10 @@ fn on_obstacle(obstacle: Obstacle) -> (&'static str, &'static str) {
             "send it as application/json",
             "The body is JSON under another Content-Type. Send it as application/json, and learn again.",
         ),
-        Obstacle::CompressedBody => {
-            ("send the body uncompressed", "A compressed request cannot be opened. Send it uncompressed, and learn again.")
-        }
+        Obstacle::CompressedBody => (
+            "send the body uncompressed",
+            "A compressed request cannot be opened. Send it uncompressed, and learn again.",
+        ),
         Obstacle::LargeBody => (
             "raise limits.request_body",
             "The body is larger than limits.request_body, so a rule would refuse it. Raise that, and learn again.",

@@ -82,7 +82,9 @@ impl Rule {
         let are_usual = self.methods.iter().all(|method| USUAL_METHODS.contains(&method.as_str()));
         let mut others = USUAL_METHODS.into_iter().filter(|usual| !self.methods.iter().any(|method| method == usual));
         let would_suffer = |method: &str| {
-            [Trait::OtherBodyType, Trait::LargeBody].iter().any(|noted| traffic.had(&self.path, &noted(method.to_owned())))
+            [Trait::OtherBodyType, Trait::LargeBody]
+                .iter()
+                .any(|noted| traffic.had(&self.path, &noted(method.to_owned())))
         };
         if are_usual && !others.any(would_suffer) {
             self.methods.clear();
@@ -92,7 +94,8 @@ impl Rule {
     /// Makes the rule optional if enforcing it is known to refuse good requests. Pages seal all the same.
     fn spare_other_requests(&mut self, traffic: &Traffic) {
         let had = |noted: Trait| traffic.had(&self.path, &noted);
-        let methods = if self.methods.is_empty() { USUAL_METHODS.map(String::from).to_vec() } else { self.methods.clone() };
+        let methods =
+            if self.methods.is_empty() { USUAL_METHODS.map(String::from).to_vec() } else { self.methods.clone() };
         let mut objections = BTreeSet::new();
         if methods.iter().any(|method| had(Trait::OtherBodyType(method.clone()))) {
             objections.insert("bodies of another type".to_owned());
@@ -105,7 +108,8 @@ impl Rule {
             if had(Trait::OtherJson(field.clone())) {
                 objections.insert(format!("something other than text in {field}"));
             } else if !says_password && had(Trait::OtherText(field.clone())) {
-                let remark = "also had text that was no probe. If that was no password, narrow the rule or make it optional.";
+                let remark =
+                    "also had text that was no probe. If that was no password, narrow the rule or make it optional.";
                 self.remarks.push(format!("{field} {remark}"));
             }
         }
@@ -115,7 +119,8 @@ impl Rule {
         if !objections.is_empty() {
             self.is_optional = true;
             let objections = Vec::from_iter(objections).join(", and ");
-            self.remarks.push(format!("Optional, since this path also took {objections}, which enforcing would refuse."));
+            self.remarks
+                .push(format!("Optional, since this path also took {objections}, which enforcing would refuse."));
         }
     }
 }

@@ -24,7 +24,8 @@ impl Report {
     pub fn new(notes: Notes, basis: Basis) -> Self {
         let Notes { findings, has_dropped_findings, traffic, browsers, .. } = notes;
         let rules = proposal::rules(&findings, &traffic);
-        let needs_page_rule = browsers.lacked_script || (browsers.were_seen && !basis.has_page_rule && !rules.is_empty());
+        let needs_page_rule =
+            browsers.lacked_script || (browsers.were_seen && !basis.has_page_rule && !rules.is_empty());
         Self { findings, has_dropped_findings, rules, needs_page_rule, basis }
     }
 

@@ -27,7 +27,9 @@ const ENCODINGS: [(&str, Encoding); 13] = [
     ("base64", |bytes| BASE64_STANDARD.encode(bytes).into()),
     ("base64 after a word", |bytes| format!("token{}", BASE64_STANDARD.encode([b"?", bytes].concat())).into()),
     ("base64 for URLs", |bytes| BASE64_URL_SAFE_NO_PAD.encode([b"??", bytes].concat()).into()),
-    ("base64 in lines", |bytes| BASE64_STANDARD.encode(bytes).as_bytes().chunks(7).collect::<Vec<_>>().join(&b"\r\n "[..])),
+    ("base64 in lines", |bytes| {
+        BASE64_STANDARD.encode(bytes).as_bytes().chunks(7).collect::<Vec<_>>().join(&b"\r\n "[..])
+    }),
     ("as it is", <[u8]>::to_vec),
 ];
 
@@ -100,7 +102,9 @@ fn chunks_may_cut_the_probe_anywhere() {
 
 #[test]
 fn compressed_bodies_are_searched() {
-    for (coding, label) in [("gzip", "GZIP"), ("deflate", "deflate"), ("bare", "deflate"), ("br", "br"), ("zstd", "zstd")] {
+    for (coding, label) in
+        [("gzip", "GZIP"), ("deflate", "deflate"), ("bare", "deflate"), ("br", "br"), ("zstd", "zstd")]
+    {
         for chunk_size in [7, 1 << 20] {
             assert_eq!(search(label, &compress(coding, &page_with("SealProbe")), chunk_size), (true, None), "{coding}");
             assert_eq!(search(label, &compress(coding, &page_with("")), chunk_size), (false, None), "{coding}");

@@ -54,7 +54,7 @@ impl Console {
 
 /// Gives `text` a style, if standard error is a terminal whose user wants colours.
 pub fn styled(style: Style, text: &str) -> String {
-    let is_declined =
-        env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) || env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let is_declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || env::var_os("TERM").is_some_and(|name| name == "dumb");
     if io::stderr().is_terminal() && !is_declined { format!("{style}{text}{style:#}") } else { text.to_owned() }
 }

@@ -27,7 +27,8 @@ const MOST_ROWS: usize = 40;
 
 pub fn greeting(address: SocketAddr, is_tls: bool, probe: &str) -> String {
     // Browsers let a page seal on localhost, but not on 0.0.0.0.
-    let host = if address.ip().is_unspecified() { format!("localhost:{}", address.port()) } else { address.to_string() };
+    let host =
+        if address.ip().is_unspecified() { format!("localhost:{}", address.port()) } else { address.to_string() };
     let url = styled(BOLD, &format!("{}://{host}/", if is_tls { "https" } else { "http" }));
     let (probe, stop) = (styled(BOLD, probe), styled(BOLD, "Ctrl-C"));
     format!(

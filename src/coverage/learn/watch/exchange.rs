@@ -45,7 +45,11 @@ impl Exchange {
             probe: Arc::clone(&session.probe),
             method: endpoint.method.clone(),
             fields: route.fields().map(|(field, mode)| (field.clone(), mode)).collect(),
-            headers: request.headers().keys().filter_map(|name| Some((name.clone(), route.header_mode(name)?))).collect(),
+            headers: request
+                .headers()
+                .keys()
+                .filter_map(|name| Some((name.clone(), route.header_mode(name)?)))
+                .collect(),
             is_from_browser: browser.is_some(),
             body_limit: policy.limits.request_body,
         };
@@ -67,7 +71,8 @@ impl Exchange {
     pub fn note_backend_side(&self, located: Located) {
         for (place, verdict) in located.places {
             // A page may also seal a longer value whole, such as a document in one field.
-            let is_whole_field = matches!((&place, verdict), (Place::Field(_), Verdict::Unsealable(Obstacle::WithinValue)));
+            let is_whole_field =
+                matches!((&place, verdict), (Place::Field(_), Verdict::Unsealable(Obstacle::WithinValue)));
             if (is_whole_field || matches!(verdict, Verdict::Listed(_))) && !self.in_clear.borrow().contains(&place) {
                 self.note(place, Verdict::Sealed);
             }
