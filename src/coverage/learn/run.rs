@@ -10,12 +10,13 @@ use super::{
     report::{Basis, Output, Report, to_toml},
     search::Probe,
     session::Session,
-    terminal::{self, Console},
+    terminal,
     watch::Watcher,
 };
 use crate::{
     config::{Settings, Sources},
     server::Server,
+    telemetry::log,
 };
 
 /// Whoever presses Ctrl-C wants the result, and a page's open event stream would hold it back for all of `server.drain`.
@@ -24,10 +25,8 @@ const LONGEST_DRAIN: Duration = Duration::from_secs(2);
 /// Proxies until SIGINT or SIGTERM, and then reports. Returns whether the session is a proof.
 pub async fn run(mut settings: Settings, sources: Sources, probe: Probe, output: &Output) -> Result<bool, String> {
     let probe = Arc::new(probe);
-    let console = Console::open()?;
-    terminal::pass_on_warnings(&console, &probe);
-    let announcer = console.clone();
-    let session = Session::new(Arc::clone(&probe), move |finding| announcer.print(terminal::finding(finding)));
+    terminal::pass_on_warnings(&probe);
+    let session = Session::new(Arc::clone(&probe), |finding| log::print_line(terminal::finding(finding)));
 
     settings.drain = settings.drain.min(LONGEST_DRAIN);
     settings.admin_listen = admin_address(&settings, &sources);
@@ -36,18 +35,17 @@ pub async fn run(mut settings: Settings, sources: Sources, probe: Probe, output:
 
     let server = Server::start(settings, sources, Some(Arc::new(Watcher(Arc::clone(&session))))).await?;
     if let Some(address) = server.address {
-        console.print(terminal::greeting(address, is_tls, probe.text()));
+        log::print_line(terminal::greeting(address, is_tls, probe.text()));
     }
     server.run().await;
 
     let report = Report::new(session.end(), basis);
     let toml = to_toml(&report);
-    console.print(terminal::table(&report));
+    log::print_line(terminal::table(&report));
     // On a terminal, the settings must not come between the lines that are still waiting.
-    console.flush();
+    log::flush();
     let written = output.write(&toml);
-    console.print(terminal::conclusion(&report, written.as_ref().ok()));
-    console.flush();
+    log::print_line(terminal::conclusion(&report, written.as_ref().ok()));
     written.map(|_| report.is_proof())
 }
 

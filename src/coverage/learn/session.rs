@@ -15,7 +15,7 @@ pub struct Session {
     pub(super) probe: Arc<Probe>,
     notes: Mutex<Notes>,
     /// Is shown each new finding.
-    announce: Box<dyn Fn(&Finding) + Send + Sync>,
+    announce: fn(&Finding),
 }
 
 #[derive(Clone, Default)]
@@ -42,8 +42,8 @@ pub struct Browsers {
 }
 
 impl Session {
-    pub fn new(probe: Arc<Probe>, announce: impl Fn(&Finding) + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { probe, notes: Mutex::default(), announce: Box::new(announce) })
+    pub fn new(probe: Arc<Probe>, announce: fn(&Finding)) -> Arc<Self> {
+        Arc::new(Self { probe, notes: Mutex::default(), announce })
     }
 
     /// Returns all that was learnt. A body that is still arriving has not been searched, and counts as such.

@@ -1,9 +1,8 @@
 //! What the user reads on standard error.
 
-mod console;
+mod style;
 mod texts;
 mod warnings;
 
-pub use console::Console;
 pub use texts::{conclusion, finding, greeting, table};
 pub use warnings::pass_on_warnings;

@@ -2,9 +2,7 @@
 
 use std::{net::SocketAddr, path::Path};
 
-use anstyle::{AnsiColor, Style};
-
-use super::console::styled;
+use super::style::{BAD, BOLD, DOUBTFUL, GOOD, styled};
 use crate::coverage::{
     learn::{
         finding::{Finding, Verdict},
@@ -12,11 +10,6 @@ use crate::coverage::{
     },
     toml::{counted, is_unprintable},
 };
-
-const BOLD: Style = Style::new().bold();
-const GOOD: Style = AnsiColor::Green.on_default().bold();
-const BAD: Style = AnsiColor::Red.on_default().bold();
-const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 
 /// The width of the longest result.
 const RESULT_WIDTH: usize = 10;

@@ -14,13 +14,13 @@ use tracing::{
 };
 use tracing_subscriber::{
     Layer,
-    filter::Targets,
+    filter::{LevelFilter, Targets},
     layer::{Context, SubscriberExt},
     util::SubscriberInitExt,
 };
 
-use super::{console::Console, texts};
-use crate::coverage::learn::search::Probe;
+use super::texts;
+use crate::{coverage::learn::search::Probe, telemetry::log};
 
 const MOST_WARNINGS: usize = 100;
 
@@ -30,15 +30,16 @@ const CAUSES: [&str; 4] = ["cause", "error", "problems", "settings"];
 /// The audit's warnings have these fields. It guesses by names at what the probe shows for certain.
 const AUDITED: [&str; 2] = ["field", "path"];
 
-pub fn pass_on_warnings(console: &Console, probe: &Arc<Probe>) {
-    let warnings = Warnings { console: console.clone(), probe: Arc::clone(probe), told: Mutex::default() };
+pub fn pass_on_warnings(probe: &Arc<Probe>) {
+    let warnings = Warnings { probe: Arc::clone(probe), told: Mutex::default() };
     let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::WARN);
     // It fails only when logging has been started already.
     let _ = tracing_subscriber::registry().with(warnings).with(ours).try_init();
+    // The subscriber above stays. This starts the queue, so that a terminal which is stopped holds up no request.
+    log::start(log::Format::Text, LevelFilter::OFF);
 }
 
 struct Warnings {
-    console: Console,
     probe: Arc<Probe>,
     told: Mutex<HashSet<String>>,
 }
@@ -57,7 +58,7 @@ impl<S: Subscriber> Layer<S> for Warnings {
         }
         let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
         if told.len() < MOST_WARNINGS && told.insert(text.clone()) {
-            self.console.print(texts::warning(&text));
+            log::print_line(texts::warning(&text));
         }
     }
 }
