@@ -6,6 +6,8 @@ use std::{
     time::Duration,
 };
 
+use tokio::signal::unix::{SignalKind, signal};
+
 use super::{
     report::{Basis, Output, Report, to_toml},
     search::Probe,
@@ -34,7 +36,7 @@ pub async fn run(mut settings: Settings, sources: Sources, probe: Probe, output:
     let basis = Basis::of(&settings, &sources);
 
     let server = Server::start(settings, sources, Some(Arc::new(Watcher(Arc::clone(&session))))).await?;
-    if let Some(address) = server.address {
+    if let (Some(address), true) = (server.address, becomes_ready(&server).await) {
         log::print_line(terminal::greeting(address, is_tls, probe.text()));
     }
     server.run().await;
@@ -47,6 +49,19 @@ pub async fn run(mut settings: Settings, sources: Sources, probe: Probe, output:
     let written = output.write(&toml);
     log::print_line(terminal::conclusion(&report, written.as_ref().ok()));
     written.map(|_| report.is_proof())
+}
+
+/// A form that is sent before the key has been loaded would be refused. A signal ends the wait, and the server gets it too.
+async fn becomes_ready(server: &Server) -> bool {
+    let (Ok(mut interrupt), Ok(mut terminate)) = (signal(SignalKind::interrupt()), signal(SignalKind::terminate()))
+    else {
+        return true;
+    };
+    tokio::select! {
+        () = server.ready() => true,
+        _ = interrupt.recv() => false,
+        _ = terminate.recv() => false,
+    }
 }
 
 /// Learning needs no metrics or probes, so it neither takes their port from a `serve` nor fails if one has it.

@@ -120,7 +120,7 @@ impl<'a> Walk<'a> {
         let mut strays = if last_name.is_some_and(is_password_name) { 0 } else { self.strays(&selectors) };
         let wildcards = self.steps.iter().enumerate().filter(|(_, step)| step.is_wildcard);
         for (at, step) in wildcards.take(MOST_NARROWINGS) {
-            let Some(narrow) = step.narrow_selector().filter(|_| strays > 0) else { continue };
+            let Some(narrow) = step.narrow_selector(self.context).filter(|_| strays > 0) else { continue };
             let wide = std::mem::replace(&mut selectors[at], narrow);
             match self.strays(&selectors) {
                 fewer if fewer < strays => strays = fewer,
@@ -163,10 +163,11 @@ impl Step<'_> {
     }
 
     /// Selects this child and not its siblings. `None` if only a token tells them apart.
-    fn narrow_selector(&self) -> Option<String> {
+    fn narrow_selector(&self, context: &Context) -> Option<String> {
         let by_kind = self.node.children().find_map(|member| {
             let (name, kind) = (member.name()?, member.text()?);
-            let is_a_name = kind.len() <= 32 && kind.chars().all(|c| c.is_ascii_alphabetic() || c == '_' || c == '-');
+            let is_a_name =
+                context.is_steady(&kind) && kind.chars().all(|c| c.is_ascii_alphabetic() || c == '_' || c == '-');
             let says_password = KIND_MEMBERS.contains(&&*name) && is_a_name && is_password_name(&kind);
             says_password.then(|| format!("[?@.{name}=={}]", quoted(&kind, '\'')))
         });

@@ -29,8 +29,8 @@ pub fn greeting(address: SocketAddr, is_tls: bool, probe: &str) -> String {
 sealgate is watching where passwords go. It never shows or stores one.
 
   1. Open {url}
-  2. Type {probe} into each password field, and send the form. Add to its
-     end whatever the form demands. A wrong password does as well as a right one.
+  2. Type {probe} into each password field, and send the form. Append
+     whatever the form demands. A wrong password does as well as a right one.
   3. Remember the rare forms: sign-up, reset, change, a forced change, and an
      administrator setting someone's password.
   4. Press {stop} for the rules and the result.
