@@ -147,6 +147,14 @@ for (const { name, replicas, ingress, client } of sites) {
         replicas.every(({ output }) => output.includes(CLIENT_ADDRESS)),
       );
     });
+
+    test("a replica that has crashed is passed over", async () => {
+      replicas[0].signal("SIGKILL");
+      await replicas[0].exited;
+      const traffic = keepLoggingIn(client);
+      await traffic.goesOn().finally(traffic.stop);
+      assert.deepEqual(traffic.failures, []);
+    });
   });
 }
 
