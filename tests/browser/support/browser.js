@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { after, before, describe } from "node:test";
 
 import { ENGINES, startEngine } from "./engines/index.js";
-import { eventually } from "./wait.js";
+import { eventually, withRestarts } from "./wait.js";
 
 export { ENGINES, INSECURE_HOST } from "./engines/index.js";
 
@@ -32,7 +32,7 @@ export class Browser {
   }
 
   async start() {
-    this.#session = await startEngine(this.engine);
+    this.#session = await withRestarts(() => startEngine(this.engine));
     // WebKit's window is large enough, and without a window manager it is slow to resize.
     if (this.engine !== "webkit") await this.resize(1280, 900);
     return this;
@@ -54,17 +54,17 @@ export class Browser {
 
   /** Runs a function, or the text of an expression, in the page. It awaits the result, which must fit into JSON. */
   async evaluate(code, ...args) {
-    const value = typeof code === "function" ? `(${code})(...args)` : `(${code})`;
     const script = `const [args, done] = arguments;
-      (async () => ${value})().then((value) => done({ value }), (error) => done({ thrown: String(error) }));`;
+      (async () => ${expression(code)})().then((value) => done({ value }), (error) => done({ thrown: String(error) }));`;
     const outcome = await this.call("ExecuteAsyncScript", { script, args: [args] });
     if (outcome?.thrown) throw new Error(outcome.thrown);
     return outcome?.value ?? null;
   }
 
-  /** Evaluates until the result is truthy, across navigations, and resolves to it. */
+  /** Evaluates until the result is truthy, across navigations, and resolves to it. An element comes back as `true`. */
   waitFor(code, ...args) {
-    return this.#persist(`${code} ${args}`, () => this.evaluate(code, ...args));
+    const plain = `Promise.resolve(${expression(code)}).then((result) => (result?.nodeType ? true : result))`;
+    return this.#persist(`${code} ${args}`, () => this.evaluate(plain, ...args));
   }
 
   async waitForText(text) {
@@ -90,6 +90,12 @@ export class Browser {
       });
       return true;
     });
+  }
+
+  /** Clicks from a script. It is much faster than `click`, and a form takes it for the same. */
+  async activate(selector) {
+    const activate = (element) => element && setTimeout(() => element.click());
+    await this.waitFor(`(${activate})((${findElement})(args[0], "", false))`, selector);
   }
 
   /** Empties an input, and types into it with the keyboard. */
@@ -143,7 +149,7 @@ export class Browser {
     await this.call("SetWindowRect", { width, height });
   }
 
-  /** Writes a PNG of the viewport. */
+  /** Writes a PNG of the viewport. WebKit makes none on a virtual screen. */
   async screenshot(file) {
     writeFileSync(file, await this.call("TakeScreenshot", { full: false }), "base64");
   }
@@ -163,6 +169,8 @@ export class Browser {
     );
   }
 }
+
+const expression = (code) => (typeof code === "function" ? `(${code})(...args)` : `(${code})`);
 
 /** This runs in the page. */
 function findElement(selector, text, mayBeHidden) {

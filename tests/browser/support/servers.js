@@ -9,6 +9,7 @@ import path from "node:path";
 import { buffer } from "node:stream/consumers";
 
 import { freePort, startProcess } from "./processes.js";
+import { withRestarts } from "./wait.js";
 
 export { freePort } from "./processes.js";
 export { eventually, PATIENCE } from "./wait.js";
@@ -21,7 +22,10 @@ export const answers = (url) =>
   );
 
 /** Starts the binary under test before the port `upstream`. `settings` is TOML. */
-export async function startGate(upstream, settings = "", flags = []) {
+export const startGate = (upstream, settings = "", flags = []) =>
+  withRestarts(() => tryGate(upstream, settings, flags));
+
+async function tryGate(upstream, settings, flags) {
   const folder = mkdtempSync(path.join(tmpdir(), "sealgate-"));
   const [port, admin] = [await freePort(), await freePort()];
   const file = path.join(folder, "sealgate.toml");
@@ -29,17 +33,19 @@ export async function startGate(upstream, settings = "", flags = []) {
   const options = ["--config", file, "--listen", `127.0.0.1:${port}`, "--upstream", `http://127.0.0.1:${upstream}`];
   const env = { SEALGATE_ADMIN__LISTEN: `127.0.0.1:${admin}` };
   const gate = startProcess(process.env.GATE_BINARY, ["serve", ...options, ...flags], { env });
-  await gate.until("sealgate is ready", () => answers(`http://127.0.0.1:${admin}/readyz`));
-  return {
-    port,
-    log: () => gate.output,
-    metrics: async () => (await fetch(`http://127.0.0.1:${admin}/metrics`)).text(),
-    async close() {
-      gate.signal("SIGKILL");
-      await gate.stop();
-      rmSync(folder, { recursive: true });
-    },
+  const close = async () => {
+    gate.signal("SIGKILL");
+    await gate.stop();
+    rmSync(folder, { recursive: true });
   };
+  try {
+    await gate.until("sealgate is ready", () => answers(`http://127.0.0.1:${admin}/readyz`));
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const metrics = async () => (await fetch(`http://127.0.0.1:${admin}/metrics`)).text();
+  return { port, log: () => gate.output, metrics, close };
 }
 
 /** Relays to `port`, and records both directions. `fault` may answer a request in place of what is behind the tap. */

@@ -18,10 +18,12 @@ export const FORM = `<form method="post" action="/login">${INPUTS}<button id="go
 export const form = (attributes, rest = '<button id="go">Go</button>') =>
   `<form method="post" action="/login" ${attributes}>${INPUTS}${rest}</form>`;
 
-const RULES = `
+export const RULES = `
 decrypt = [
   { path = "/optional", fields = ["password"], mode = "optional" },
   { path = ["/login", "/users/*/login", "/**/deep"], fields = ["password"] },
+  { path = "/api/**", headers = ["Authorization", "X-Password"] },
+  { path = "/api/both", fields = ["password"] },
   { path = "/change", fields = ["old", "new"] },
   { path = "/tree", fields = ["$.callbacks[?@.type=='Password' && !@.skip].input[-1].value", "$..secret", "$.all.*"] },
 ]
@@ -85,7 +87,7 @@ class Scene {
   /** Puts the password into `#pw` and clicks `#go`. */
   async submit(password = PASSWORD) {
     await this.browser.fill("#pw", password);
-    await this.browser.click("#go");
+    await this.browser.activate("#go");
   }
 
   async signIn(body, headers) {

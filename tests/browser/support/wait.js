@@ -16,3 +16,14 @@ export async function eventually(what, condition) {
   }
   assert.fail(`never happened: ${typeof what === "function" ? await what() : what}`);
 }
+
+/** Tries to start something three times. Another program may take a port between our finding it free and using it. */
+export async function withRestarts(start) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await start();
+    } catch (error) {
+      if (attempt === 3) throw error;
+    }
+  }
+}

@@ -13,6 +13,9 @@ const FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
   "--disable-sync",
+  // Each test has an origin of its own, and a process for each would take most of the time.
+  "--disable-site-isolation-trials",
+  "--disable-features=OriginKeyedProcessesByDefault,SpareRendererForSitePerProcess,RenderDocument",
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ];
 

@@ -24,7 +24,10 @@ export async function startFirefox({ launch, capabilities, home, proxyPort }) {
     "network.connectivity-service.enabled": false,
     "datareporting.policy.dataSubmissionEnabled": false,
     "dom.push.connection.enabled": false,
-    // A process that is started in advance costs more than it saves.
+    // Starting processes would take most of the time.
+    "fission.autostart": false,
+    "dom.ipc.keepProcessesAlive.web": 1,
+    "dom.ipc.processCount": 1,
     "dom.ipc.processPrelaunch.enabled": false,
   };
   const lines = Object.entries(preferences).map((pair) => `user_pref(${JSON.stringify(pair).slice(1, -1)});\n`);

@@ -24,16 +24,16 @@ const ROUTES = {
 };
 
 /** Resolves to a function that runs a command. */
-export async function openSession(port, capabilities) {
-  const request = async (method, path, parameters) => {
+export async function openSession(port, capabilities, timeToOpen = PATIENCE) {
+  const request = async (method, path, parameters, timeout = PATIENCE + 5000) => {
     const body = method === "POST" ? JSON.stringify(parameters) : undefined;
-    const signal = AbortSignal.timeout(PATIENCE + 5000);
+    const signal = AbortSignal.timeout(Math.ceil(timeout));
     const response = await fetch(`http://127.0.0.1:${port}/session${path}`, { method, body, signal });
     const { value } = await response.json();
     if (!response.ok) throw new Error(`${value.error}: ${value.message}`);
     return value;
   };
-  const { sessionId } = await request("POST", "", { capabilities: { alwaysMatch: capabilities } });
+  const { sessionId } = await request("POST", "", { capabilities: { alwaysMatch: capabilities } }, timeToOpen);
   return (command, parameters = {}) => {
     const [method, path] = (ROUTES[command] ?? command).split(" ");
     return request(method, `/${sessionId}/${path.replace("{id}", parameters.id)}`, parameters);

@@ -3,6 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 
 import { freePort, isListening } from "../processes.js";
+import { PATIENCE } from "../wait.js";
 import { openSession } from "./webdriver.js";
 
 export async function startWebKit({ launch, capabilities }) {
@@ -20,7 +21,8 @@ export async function startWebKit({ launch, capabilities }) {
 
   const driver = launch("WebKitWebDriver", ["--host=127.0.0.1", `--port=${port}`, `--target=127.0.0.1:${inspector}`]);
   await driver.until("WebKitWebDriver listens", () => isListening(port));
-  return openSession(port, capabilities);
+  // A session that is asked for while the browser is still starting is sometimes never answered.
+  return openSession(port, capabilities, PATIENCE / 3);
 }
 
 /** It is in the folder of the machine's architecture. */
