@@ -4,6 +4,7 @@
 
 const networkPanel = element("network", HTMLPreElement);
 const backendPanel = element("backend", HTMLPreElement);
+const facts = element("facts", HTMLDListElement);
 const answers = element("answers", HTMLOListElement);
 const replayButton = element("replay", HTMLButtonElement);
 
@@ -32,13 +33,19 @@ async function submit(form) {
   const inputs = [...form.querySelectorAll("input")];
   const typed = Object.fromEntries(inputs.map((input) => [input.dataset.field, input.value]));
   const secret = inputs.filter((input) => input.type === "password");
-  const envelopes = await sealgate.seal(secret.map((input) => input.value));
+  const path = form.dataset.path ?? "";
+  const places = secret.map((input) => `POST ${path} ${input.dataset.field}`);
+  const envelopes = await sealgate.seal(
+    secret.map((input) => input.value),
+    { for: places },
+  );
   const sealed = Object.fromEntries(secret.map((input, index) => [input.dataset.field, envelopes[index]]));
 
-  const request = { path: form.dataset.path ?? "", body: JSON.stringify({ ...typed, ...sealed }, null, 2) };
+  const request = { path, body: JSON.stringify({ ...typed, ...sealed }, null, 2) };
   recorded = request;
   answers.replaceChildren();
   showRequest(networkPanel, request);
+  showFacts(JSON.parse(envelopes[0]));
   showNothing(backendPanel, "Nothing arrived.");
   const isAccepted = await send(request, "request");
   replayButton.disabled = false;
@@ -86,6 +93,14 @@ function showRequest(panel, { path, body }) {
   const pieces = `POST ${path}\n\n${body}`.split(/(?<=^ *"\w*[pP]assword": )(".*")/m);
   panel.replaceChildren(...pieces.map((piece, index) => (index % 2 ? withText("mark", piece) : piece)));
   panel.classList.remove("idle");
+}
+
+/** @param {{ kem?: string, for?: string }} envelope it has neither in a browser that knows no KEM */
+function showFacts({ kem = "", for: place = "" }) {
+  facts.hidden = !kem;
+  element("kem", HTMLElement).textContent = kem;
+  element("quantum", HTMLElement).hidden = !kem.startsWith("MLKEM");
+  element("place", HTMLElement).textContent = place;
 }
 
 /**

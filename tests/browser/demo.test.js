@@ -1,71 +1,86 @@
-// The demo's page shows what really happens. With PICTURE=docs/demo.png, this also takes the README's picture.
+// The demo's page shows what really happens. With PICTURE=docs/demo.png, Chromium also takes the README's picture.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
-import { after, test } from "node:test";
+import { test } from "node:test";
 
-import { chromium } from "playwright-core";
-
-import { answers, eventually, freePort, PATIENCE } from "./support/servers.js";
+import { inEachEngine } from "./support/browser.js";
+import { freePort, startProcess } from "./support/processes.js";
+import { answers, startTap } from "./support/servers.js";
 
 const PASSWORD = "correct-horse";
 
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-});
-after(() => browser.close());
-
-/** A demo of its own, and its page. `posted` collects the bodies that the browser sends. */
-async function open(context, options = {}) {
-  const address = `127.0.0.1:${await freePort()}`;
-  const demo = spawn(process.env.GATE_BINARY, ["demo", "--listen", address], { stdio: "ignore" });
-  context.after(() => demo.kill("SIGKILL"));
-  await eventually("the demo answers", () => answers(`http://${address}/_sealgate/challenge`));
-
-  const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, ...options });
-  page.setDefaultTimeout(PATIENCE);
-  const posted = [];
-  page.on("request", (request) => request.method() === "POST" && posted.push(request.postData()));
-  await page.goto(`http://${address}/`);
-  const press = async (name, outcome) => {
-    await page.getByRole("button", { name }).click();
-    await page.getByRole("list", { name: "Answers" }).getByText(outcome).waitFor();
+/** Opens the page of a demo of its own, through a tap. */
+async function open(context, browser) {
+  const port = await freePort();
+  const demo = startProcess(process.env.GATE_BINARY, ["demo", "--listen", `127.0.0.1:${port}`]);
+  const tap = await startTap(port);
+  context.after(() => Promise.all([tap.close(), demo.stop()]));
+  await demo.until("the demo answers", () => answers(`http://127.0.0.1:${port}/_sealgate/challenge`));
+  await browser.open(`${tap.url}/`);
+  const press = async (label, outcome) => {
+    await browser.click("button", label);
+    await browser.waitFor((outcome) => document.getElementById("answers").textContent.includes(outcome), outcome);
   };
-  return { demo, page, posted, press };
+  const shown = (selector) =>
+    browser.evaluate((selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent), selector);
+  return { demo, tap, press, shown };
 }
 
-test("a login crosses the network sealed, arrives plain, and cannot be replayed", async (context) => {
-  const { page, posted, press } = await open(context, { deviceScaleFactor: 1.5 });
-  await press("Seal and log in", "You are logged in.");
-  assert.ok(!posted[0].includes(PASSWORD));
-  assert.equal(await page.textContent("#network"), `POST /login\n\n${posted[0]}`);
-  assert.equal(await page.textContent("#backend mark"), `"${PASSWORD}"`);
+inEachEngine((browser) => {
+  test("a login crosses the network sealed, arrives plain, and cannot be replayed", async (context) => {
+    const { tap, press, shown } = await open(context, browser);
+    await press("Seal and log in", "You are logged in.");
+    const [request] = await shown("#network");
+    const body = request.replace("POST /login\n\n", "");
+    assert.ok(tap.text().includes(body) && !body.includes(PASSWORD));
+    assert.deepEqual(await shown("#backend mark"), [`"${PASSWORD}"`]);
 
-  await press("Replay", "400 E2EE_NONCE_INVALID");
-  assert.deepEqual(posted, [posted[0], posted[0]]);
-  if (process.env.PICTURE) await page.screenshot({ path: process.env.PICTURE, fullPage: true });
-});
+    const { kem, for: place } = JSON.parse(JSON.parse(body).password);
+    assert.deepEqual(
+      [kem, place],
+      [browser.engine === "chromium" ? "MLKEM768-X25519" : "X25519", "POST /login password"],
+    );
+    assert.deepEqual(await shown("#facts code"), [kem, place]);
 
-test("a change seals both passwords, and shows them as text", async (context) => {
-  const { page, posted, press } = await open(context);
-  const chosen = '<b>"new"</b> ä🔐';
-  await page.getByText("Change password").click();
-  await page.getByLabel("New password").fill(chosen);
-  await press("Seal both and change", "Your password is changed.");
-  assert.ok(!posted[0].includes(PASSWORD) && !posted[0].includes("<b>"));
-  assert.deepEqual((await page.locator("#backend mark").allTextContents()).map(JSON.parse), [PASSWORD, chosen]);
+    await press("Replay", "400 E2EE_NONCE_INVALID");
+    assert.equal(tap.text().split(body).length - 1, 2);
+    if (process.env.PICTURE && browser.engine === "chromium") {
+      const metrics = { width: 1280, height: 800, deviceScaleFactor: 1.5, mobile: false };
+      await browser.call("POST goog/cdp/execute", { cmd: "Emulation.setDeviceMetricsOverride", params: metrics });
+      await browser.screenshot(process.env.PICTURE);
+    }
+  });
 
-  await page.getByText("Log in", { exact: true }).click();
-  await press("Seal and log in", "You are logged in.");
-  await page.getByLabel("Password", { exact: true }).fill(PASSWORD);
-  await press("Seal and log in", "Wrong user name or password.");
-});
+  test("a change seals both passwords, and shows them as text", async (context) => {
+    const { press, shown } = await open(context, browser);
+    const chosen = '<b>"new"</b> ä🔐';
+    await browser.click("label", "Change password");
+    await browser.fill("[data-field=newPassword]", chosen);
+    await press("Seal both and change", "Your password is changed.");
+    const [request] = await shown("#network");
+    assert.ok(!request.includes(PASSWORD) && !request.includes("<b>"));
+    assert.deepEqual((await shown("#backend mark")).map(JSON.parse), [PASSWORD, chosen]);
 
-test("it fits a phone, and says when the demo has ended", async (context) => {
-  const { demo, page, press } = await open(context, { viewport: { width: 320, height: 640 } });
-  await press("Seal and log in", "You are logged in.");
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
-  await new Promise((resolve) => demo.on("exit", resolve).kill("SIGKILL"));
-  await press("Seal and log in", "Is the demo still running?");
+    await browser.click("label", "Log in");
+    await press("Seal and log in", "You are logged in.");
+    await browser.type("[data-field=password]", PASSWORD);
+    await press("Seal and log in", "Wrong user name or password.");
+  });
+
+  test("it fits a phone, and says when the demo has ended", async (context) => {
+    const { demo, press } = await open(context, browser);
+    await press("Seal and log in", "You are logged in.");
+    // No window can be made as narrow as a phone, but a frame can.
+    const overflow = await browser.evaluate(async () => {
+      const frame = Object.assign(document.createElement("iframe"), { src: "/", width: 320, height: 3000 });
+      await new Promise((resolve) => (document.body.appendChild(frame).onload = resolve));
+      frame.contentDocument.querySelector("main").replaceWith(document.querySelector("main").cloneNode(true));
+      const { scrollWidth, clientWidth } = frame.contentDocument.documentElement;
+      frame.remove();
+      return scrollWidth - clientWidth;
+    });
+    assert.equal(overflow, 0);
+    await demo.stop();
+    await press("Seal and log in", "Is the demo still running?");
+  });
 });
