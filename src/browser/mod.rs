@@ -18,10 +18,14 @@ const BUNDLE: &str = include_str!("sealgate.min.js");
 /// password. It must run in the oldest browser, and have no character that XHTML would take for markup.
 ///
 /// `<plaintext>` turns the rest of the page into text, and unlike `stop()` lets it finish loading. Trusted Types and
-/// XHTML forbid writing it. A piece of HTML that another page loads later must not stop that page.
+/// XHTML forbid writing it. A document that another page has fetched must not stop that page.
+///
+/// Otherwise the guard removes itself, so that the page's scripts find only their own elements. It does so in a
+/// microtask, since jQuery fails if a script that it runs has left its parent.
 pub const GUARD: &str = concat!(
-    r#"if(!window.sealgate)(function(d,m){if(d.readyState=="loading")"#,
-    r#"try{d.write("\x3cp role=alert>"+m+"\x3cplaintext hidden>")}"#,
+    r#"(function(d,m){var s=d.currentScript;"#,
+    r#"if((window.sealgate||{}).seal||d.readyState!="loading"){if(s)queueMicrotask(function(){s.remove()})}"#,
+    r#"else try{d.write("\x3cp role=alert>"+m+"\x3cplaintext hidden>")}"#,
     r#"catch(e){(d.body=d.createElement("body")).textContent=m;stop()}})(document,"#,
     r#""This page was stopped: the script that encrypts your password did not load. Please reload the page.")"#,
 );

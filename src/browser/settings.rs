@@ -1,6 +1,6 @@
 //! The decrypt rules, as the script is told them.
 
-use http::Method;
+use http::{HeaderName, Method};
 use serde_json::{Value, json};
 
 use crate::rules::{DecryptRule, Glob, Mode, Rules, Segment};
@@ -15,8 +15,15 @@ pub fn describe(rules: &Rules, prefix: &str) -> Value {
 fn describe_rule(rule: &DecryptRule) -> Value {
     let paths: Vec<String> = rule.scope.paths.iter().map(pattern).collect();
     let methods: Vec<&str> = rule.scope.methods.iter().flatten().map(Method::as_str).collect();
-    let enforced = rule.mode == Mode::Enforce;
-    json!({ "path": paths.join("|"), "methods": methods, "fields": rule.fields, "enforced": enforced })
+    let headers: Vec<&str> = rule.headers.iter().map(HeaderName::as_str).collect();
+    json!({
+        "path": paths.join("|"),
+        "methods": methods,
+        "fields": rule.fields,
+        "headers": headers,
+        "headersOnAnyMethod": rule.headers_on_any_method,
+        "enforced": rule.mode == Mode::Enforce,
+    })
 }
 
 fn pattern(glob: &Glob) -> String {

@@ -2,6 +2,7 @@
 
 import { failure } from "./script/failure.js";
 import { policy } from "./script/policy.js";
+import { traces } from "./script/traces.js";
 import { stage } from "./support/stage.js";
 
-await stage(failure, policy);
+await stage(traces, failure, policy);

@@ -1,28 +1,29 @@
 // The script that pages load. ../build.js bundles this module and all that it imports.
 
-import { watchFetch } from "./fetch.js";
+import { seal } from "../../../npm/index.js";
 import { watchForms } from "./forms/index.js";
-import { restoreMarkup } from "./markup.js";
-import { sealAll } from "./seal.js";
-import { watchXhr } from "./xhr.js";
+import { removeOwnTag, restoreControls } from "./markup.js";
+import { CHALLENGE_SOURCE } from "./protect.js";
+import { watchFetch } from "./requests/fetch.js";
+import { watchXhr } from "./requests/xhr.js";
 
 /**
- * @param {string | string[]} passwords
- * @param {SealgateChallenge} [challenge]
+ * @param {any} passwords
+ * @param {any} [given] options, or a challenge
  */
-async function sealForPage(passwords, challenge) {
-  const secrets = [passwords].flat().map((value) => ({ value, enforced: true }));
-  const envelopes = await sealAll(secrets, challenge);
-  return Array.isArray(passwords) ? envelopes : envelopes[0];
+function sealForPage(passwords, given) {
+  return seal(passwords, given?.publicKey ? given : { ...CHALLENGE_SOURCE, ...given });
 }
 
-// A piece of HTML that the page loads later brings the script again. A browser without `formdata` events would
+removeOwnTag();
+
+// A document that the page fetches, as Turbo does, brings the script again. A browser without `formdata` events would
 // submit the password itself, so there the page must be stopped as if the script had not loaded.
 if (!window.sealgate?.seal && window.FormDataEvent) {
   watchForms();
-  restoreMarkup();
+  restoreControls();
   watchFetch();
   watchXhr();
-  // Last, since the guard takes it as proof that all is in place.
-  window.sealgate = /** @type {Sealgate} */ ({ seal: sealForPage });
+  // This comes last, since the guard takes it as proof that all is in place.
+  window.sealgate = /** @type {any} */ ({ seal: sealForPage });
 }

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 
 import { ENTER, INSECURE_HOST } from "../support/browser.js";
+import { eventually } from "../support/servers.js";
 import { BOB, FORM, INPUTS, PASSWORD } from "../support/stage.js";
 
 /** Opens a page in a frame that may run no script, and signs in there from outside. Resolves to the page's text. */
@@ -28,6 +29,24 @@ export function failure(test) {
     await scene.receivedForm();
   });
 
+  for (const [name, around] of Object.entries({
+    "a page": (form) => form,
+    "a modal dialog": (form) => `<dialog id=modal>${form}</dialog><script>modal.showModal()</script>`,
+  })) {
+    test(`the banner's button sends a form that has locked itself, in ${name}`, async (scene) => {
+      const lock =
+        "if (window.sent) return false; window.sent = true; setTimeout(() => go.disabled = pw.disabled = true)";
+      scene.break("challenge");
+      await scene.signIn(around(FORM.replace("<form", `<form onsubmit="${lock}"`)));
+      await scene.browser.click("[role=alert] button", "Try again");
+      await eventually("the second attempt fails", () => scene.challenges.length === 2);
+      await scene.heldBack("the server gave no key");
+      scene.tap.fault = undefined;
+      await scene.browser.click("[role=alert] button", "Try again");
+      await scene.receivedForm();
+    });
+  }
+
   test("a challenge that never comes is given up on", async (scene) => {
     scene.delayChallenge();
     await scene.signIn(FORM);
@@ -39,9 +58,13 @@ export function failure(test) {
     await scene.signIn(`${FORM}<script>addEventListener("sealgate:error", (event) => {
     event.preventDefault();
     go.textContent = "Own: " + event.detail;
+    window.retry = event.retry;
   })</script>`);
     await scene.heldBack("Own: Your password was not sent");
     assert.equal(await scene.browser.evaluate("document.querySelector('[role=alert]')"), null);
+    scene.tap.fault = undefined;
+    await scene.browser.evaluate("void setTimeout(retry)");
+    await scene.receivedForm();
   });
 
   test("outside a secure context", async (scene) => {

@@ -128,7 +128,10 @@ export function forms(test) {
     const check = (form) => seen.push(form.password.value, event.submitter.id) && form.password.value !== "short";
     addEventListener("formdata", ({ formData }) => formData.append("count", seen.push(formData.get("password"))));
   </script>`);
-    for (const typed of ["", "short", PASSWORD]) await scene.submit(typed);
+    for (const typed of ["", "short", PASSWORD]) {
+      await browser.fill("#pw", typed);
+      await browser.click("#go");
+    }
     await scene.receivedForm({ ...BOB, count: "5" });
     await browser.waitFor("frames.frame.document.body.innerText === 'Welcome'");
     assert.deepEqual(await browser.evaluate("seen"), ["short", "go", PASSWORD, "go", PASSWORD]);

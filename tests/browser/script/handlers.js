@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 
 import { eventually } from "../support/servers.js";
-import { form, FORM, INPUTS } from "../support/stage.js";
+import { form, FORM, INPUTS, PASSWORD } from "../support/stage.js";
 
 /** Forms go to a frame, so the page stays and can be asked what its handlers have logged. */
 const page = (markup, script) => `<!doctype html><base target=frame><script>
@@ -116,7 +116,9 @@ async function outcomeAt(origin, scene, [markup, script, isSent]) {
   backend.reset();
   scene.origin = origin;
   scene.serve("/ping", "");
-  await scene.signIn(page(markup, script));
+  await scene.open(page(markup, script));
+  await browser.fill("#pw", PASSWORD);
+  await browser.click("#go");
   if (isSent) {
     await eventually("the form arrives", () => backend.requests.length);
     await browser.waitFor(

@@ -1,55 +1,10 @@
 // fetch, XMLHttpRequest, beacons and `sealgate.seal`.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 
 import { eventually } from "../support/servers.js";
-import { FORM, MARK, PASSWORD } from "../support/stage.js";
-
-const JQUERY = readFileSync(createRequire(import.meta.url).resolve("jquery"));
-
-const HELPERS = `<script>
-  var post = (body, headers, url = "/login") => fetch(url, { method: "POST", body, headers });
-  var JSON_TYPE = { "Content-Type": "application/json" };
-  var json = () => JSON.stringify({ user: "bob", password: pw.value });
-  var data = () => new FormData(document.forms[0]);
-  var xhr = (body, headers = {}, then = () => {}) => new Promise((resolve) => {
-    const request = new XMLHttpRequest(), events = [];
-    for (const name of ["readystatechange", "loadstart", "load", "error", "abort", "loadend"]) {
-      request["on" + name] = () => events.push(name === "readystatechange" ? request.readyState : name);
-    }
-    request.addEventListener("loadend", () => resolve([request.status, ...new Set(events), events.lastIndexOf(1)]));
-    request.open("post", "/login");
-    for (const header of Object.entries(headers)) request.setRequestHeader(...header);
-    request.send(body);
-    then(request);
-  });
-</script>`;
-const ONE_REQUEST = [1, "loadstart", 2, 3, 4, "load", "loadend", 0];
-
-async function run(scene, code) {
-  scene.serve("/jquery.js", JQUERY, { "content-type": "text/javascript" });
-  await scene.open(`${FORM}${HELPERS}${code.includes("$") ? '<script src="/jquery.js"></script>' : ""}`);
-  await scene.browser.fill("#pw", PASSWORD);
-  // Not every driver can hand back a response.
-  return scene.browser.evaluate(
-    `Promise.resolve(${code}).then((result) => (result instanceof Response ? null : result))`,
-  );
-}
-
-/** Makes the first challenge one that sealgate never issued. */
-function staleChallenge({ tap }) {
-  tap.fault = async (request, response) => {
-    if (!request.url.startsWith("/_sealgate/challenge")) return false;
-    tap.fault = undefined;
-    const answer = await (await fetch(`http://127.0.0.1:${tap.port}${request.url}`)).json();
-    answer.e2eEncryptionInformation.nonce = `${"A".repeat(43)}=`;
-    return response.end(JSON.stringify(answer));
-  };
-}
-
-const posts = ({ tap }) => tap.requests.filter((line) => line.startsWith("POST")).length;
+import { MARK, PASSWORD } from "../support/stage.js";
+import { evaluate, ONE_REQUEST, run } from "./sending.js";
 
 export function requests(test) {
   for (const code of [
@@ -139,7 +94,7 @@ export function requests(test) {
 
   test("a request to another origin is left alone", async (scene) => {
     const url = `http://127.0.0.1:${scene.backend.port}/login`;
-    await run(scene, `fetch("${url}", { method: "POST", mode: "no-cors", body: data() }).then(() => null)`);
+    await run(scene, `fetch("${url}", { method: "POST", mode: "no-cors", body: data() })`);
     await scene.receivedForm();
   });
 
@@ -147,47 +102,64 @@ export function requests(test) {
     scene.delayChallenge();
     const code = "fetch('/login', { method: 'POST', body: data(), signal: AbortSignal.timeout(100) })";
     assert.equal(await run(scene, `${code}.catch((error) => error.name)`), "TimeoutError");
-    assert.equal(posts(scene), 0);
+    assert.equal(scene.crossed("POST").length, 0);
   });
 
   test("XMLHttpRequest has its usual events", async (scene) => {
-    assert.deepEqual(await run(scene, "xhr(data())"), [200, ...ONE_REQUEST]);
+    assert.deepEqual(await run(scene, "xhr(data())"), ONE_REQUEST);
   });
 
   test("XMLHttpRequest can be aborted while it is being sealed", async (scene) => {
-    const events = await run(scene, "xhr(data(), {}, (request) => request.abort())");
-    assert.deepEqual(events, [0, 1, "loadstart", 4, "abort", "loadend", 0]);
-    await scene.browser.evaluate("post(data()).then(() => null)");
+    const events = await run(scene, "xhr(data(), {}, { then: (request) => request.abort() })");
+    assert.deepEqual(events, [0, 1, "loadstart", 4, "abort", "loadend"]);
+    await evaluate(scene, "post(data())");
     await eventually("the later request arrives", () => scene.backend.requests.length);
-    assert.equal(posts(scene), 1);
+    assert.equal(scene.crossed("POST").length, 1);
   });
 
-  for (const [code, expected] of [
-    ["post(data()).then((response) => response.status)", 200],
-    ["xhr(data())", [200, ...ONE_REQUEST]],
-  ]) {
-    test(`a stale nonce is cured unseen in ${code}`, async (scene) => {
-      staleChallenge(scene);
-      assert.deepEqual(await run(scene, code), expected);
-      await scene.receivedForm();
-      assert.equal(posts(scene), 2);
-    });
-  }
+  test("XMLHttpRequest refuses a second send while it is being sealed", async (scene) => {
+    const then = "(request) => { try { request.send() } catch (error) { window.refused = error.name } }";
+    assert.equal(await run(scene, `xhr(data(), {}, { then: ${then} }).then(() => refused)`), "InvalidStateError");
+    await scene.receivedForm();
+  });
 
-  for (const status of [400, 502, 504]) {
-    test(`a backend's ${status} is not tried again`, async (scene) => {
-      scene.backend.status = status;
-      const code =
-        "Promise.all([post(data()).then((response) => response.status), xhr(data()).then(([status]) => status)])";
-      assert.deepEqual(await run(scene, code), [status, status]);
-      assert.equal(posts(scene), 2);
-    });
-  }
+  test("React's names for a field are sealed, in multipart only", async (scene) => {
+    const fill =
+      "body.append('1_password', pw.value), body.append('_12_password', pw.value), body.append('a_password', 'a')";
+    await run(scene, `((body) => (${fill}, post(body)))(new FormData())`);
+    await scene.receivedForm({ "1_password": PASSWORD, _12_password: PASSWORD, a_password: "a" });
+    assert.equal(await evaluate(scene, "post(new URLSearchParams('1_password=a'))"), 200);
+  });
+
+  test("wide and long JSON is sealed", async (scene) => {
+    // A walk that is quadratic in an object's members would take minutes here.
+    const members = "Object.fromEntries(Array.from({ length: 50000 }, (_, index) => ['m' + index, 0]))";
+    const text = `JSON.stringify({ ...${members}, long: '"'.repeat(150000), inner: { secret: pw.value } })`;
+    await run(scene, `post(${text}, JSON_TYPE, "/tree")`);
+    assert.equal(JSON.parse((await scene.received()).text).inner.secret, PASSWORD);
+  });
+
+  test("the script does not read a file that goes along", async (scene) => {
+    const code = `(async () => {
+      for (const owner of [Request, Response, Blob]) {
+        for (const name of ["formData", "text", "arrayBuffer", "blob"]) owner.prototype[name] = () => Promise.reject();
+      }
+      const body = data(), file = new File([new Uint8Array(2 << 20)], "large.bin");
+      body.append("file", file);
+      const request = new Request("/login", { method: "POST", body });
+      return [(await fetch(request.clone())).status, (await xhr(body))[0]];
+    })()`;
+    assert.deepEqual(await run(scene, code), [200, 200]);
+    for (const request of scene.backend.requests) {
+      const { password, file } = Object.fromEntries(await request.entries());
+      assert.deepEqual([password, file.size], [PASSWORD, 2 << 20]);
+    }
+  });
 
   test("without a challenge, both report a network error", async (scene) => {
     scene.break("challenge");
     assert.equal(await run(scene, "post(data()).catch((error) => error.name)"), "TypeError");
-    assert.deepEqual(await scene.browser.evaluate("xhr(data())"), [0, 1, "loadstart", 4, "error", "loadend", 0]);
+    assert.deepEqual(await scene.browser.evaluate("xhr(data())"), [0, 1, "loadstart", 4, "error", "loadend"]);
     await scene.heldBack("Your password was not sent");
   });
 

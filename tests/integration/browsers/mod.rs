@@ -39,3 +39,15 @@ fn requests() {
 fn pages() {
     run_suite("tests/browser/pages.test.js", &[]);
 }
+
+#[test]
+#[ignore = "needs three browsers: use tests/run"]
+fn demo() {
+    run_suite("tests/browser/demo.test.js", &[]);
+}
+
+#[test]
+#[ignore = "needs three browsers: use tests/run"]
+fn package() {
+    run_suite("tests/browser/package.test.js", &[]);
+}

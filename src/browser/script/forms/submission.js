@@ -1,9 +1,9 @@
 // Takes a submission from the browser, seals its entries, and submits the form again with those.
 
-import { inEntries } from "../bodies.js";
-import { hasRules, isEnforcedAnywhere, targetOf } from "../rules.js";
-import { giveUp, protect, UNSEALABLE } from "../seal.js";
-import { assign, attempt, sameName, URL } from "../support.js";
+import { inEntries } from "../find/bodies.js";
+import { giveUp, protect, UNSEALABLE } from "../protect.js";
+import { hasRules, isEnforcedAnywhere, resolve, targetOf } from "../rules.js";
+import { assign, attempt, sameName } from "../support.js";
 import { readEntries, sendInstead, watchEntries } from "./entries.js";
 
 // A control named `submit` or `getAttribute` hides that member of its form, so these come from the prototypes.
@@ -43,12 +43,15 @@ export function takeOver(form, submitter) {
     sendInstead(form, entries);
     return false;
   }
-  const send = () =>
-    protect(message).then(
-      () => latest.get(form) === attributes && submitWith(form, attributes, action, message.build()),
-      // The user has been told, and the form is as it was.
+  const isLatest = () => latest.get(form) === attributes;
+  const send = () => {
+    if (!isLatest()) return;
+    protect(message.secrets, { method: isPost ? "POST" : "GET", url: action }, send).then(
+      () => isLatest() && submitWith(form, attributes, action, message.build()),
+      // The user has been told, and may have this form sent again.
       () => null,
     );
+  };
   send();
   return true;
 }
@@ -87,11 +90,14 @@ function attributesOf(form, submitter) {
  */
 function messageOf({ action, method, enctype }, entries, charset) {
   const address = addressOf(action);
-  const target = sameName(method, "post") ? targetOf(address, "POST") : targetOf(address, "GET", entries);
-  const message = target && inEntries(target, entries, charset);
+  const isPost = sameName(method, "post");
+  const target = isPost ? targetOf(address, "POST") : targetOf(address, "GET", entries);
+  if (!target) return undefined;
+  if (!isPost) return { secrets: target.inQuery, build: () => entries };
+  const message = inEntries(target, entries, { isMultipart: sameName(enctype, "multipart/form-data"), charset });
   // The proxy cannot open this type.
-  if (message && sameName(enctype, "text/plain")) for (const secret of message.secrets) delete secret.put;
-  return message;
+  if (sameName(enctype, "text/plain")) for (const secret of message.secrets) delete secret.put;
+  return { ...message, secrets: [...target.inQuery, ...message.secrets] };
 }
 
 /**
@@ -103,11 +109,10 @@ function messageOf({ action, method, enctype }, entries, charset) {
  */
 function hasMissedItsScript(form, { action, method }) {
   if (method || !/^\s*#?\s*$/.test(action ?? "")) return false;
-  /** @type {HTMLInputElement[]} */
-  const controls = [...Reflect.get(HTMLFormElement.prototype, "elements", form)];
-  const isSentPassword = (/** @type {HTMLInputElement} */ control) =>
-    control.type === "password" && control.value && !control.disabled && isEnforcedAnywhere(control.name);
-  return controls.some(isSentPassword);
+  return [...Reflect.get(HTMLFormElement.prototype, "elements", form)].some((control) => {
+    const { type, name, value, disabled } = /** @type {HTMLInputElement} */ (control);
+    return type === "password" && value && !disabled && isEnforcedAnywhere(name);
+  });
 }
 
 /**
@@ -137,7 +142,7 @@ function submitWith(form, attributes, address, entries) {
 }
 
 /** @param {string | null} action */
-const addressOf = (action) => (action ? (attempt(() => new URL(action, document.baseURI).href) ?? "") : document.URL);
+const addressOf = (action) => (action ? (resolve(action)?.href ?? action) : document.URL);
 
 /** @param {HTMLFormElement} form */
 const isConnected = (form) => getRootNode.call(form, { composed: true }).nodeType === document.nodeType;
