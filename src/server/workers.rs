@@ -42,6 +42,7 @@ pub struct WorkerSetup {
 pub struct Workers {
     inboxes: Vec<Inbox>,
     proxy: Arc<Proxy>,
+    observer: Option<Arc<dyn Observer>>,
     is_tls: bool,
     open: IntGauge,
     /// Bounds the connections that are being told of the limit. Further ones are closed without a word.
@@ -73,6 +74,7 @@ impl Workers {
         Ok(Self {
             inboxes: (0..count).map(|_| spawn_worker(setup.clone())).collect::<io::Result<_>>()?,
             proxy: setup.proxy,
+            observer: setup.observer,
             is_tls: setup.tls.is_some(),
             open: metrics.connections.clone(),
             refusing: Arc::new(Semaphore::new(256)),
@@ -107,6 +109,9 @@ impl Workers {
     /// With TLS there is no answer: a handshake is the very cost that the limit is there to bound.
     fn refuse(&self, mut stream: TcpStream, peer: IpAddr, drain: Drain) {
         let answer = self.proxy.refuse_connection(peer);
+        if let Some(observer) = &self.observer {
+            observer.unreadable_request();
+        }
         if let (false, Ok(permit)) = (self.is_tls, Arc::clone(&self.refusing).try_acquire_owned()) {
             tokio::spawn(async move {
                 let _ = timeout(Duration::from_secs(1), stream.write_all(answer.as_bytes())).await;

@@ -66,6 +66,14 @@ impl Session {
     /// Logs and counts a request that hyper refused before we saw it.
     pub fn report_malformed(&self, cause: &'static str) {
         self.proxy().report_malformed(self.address.to_canonical(), cause);
+        self.report_unread();
+    }
+
+    /// Tells the observer, if there is one, that the client sent bytes which it has not been shown.
+    pub fn report_unread(&self) {
+        if let Some(observer) = &self.worker.observer {
+            observer.unreadable_request();
+        }
     }
 
     fn proxy(&self) -> &Proxy {

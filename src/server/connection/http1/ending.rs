@@ -30,7 +30,12 @@ pub async fn finish(
     activity: &Activity,
     outcome: Option<hyper::Result<()>>,
 ) -> io::Result<()> {
-    match (outcome, session.connection.backend.tunnel.take()) {
+    let backend = session.connection.backend.tunnel.take();
+    // What is left over is the start of a request that never became whole, or one that came after the last.
+    if backend.is_none() && !socket.unread().trim_ascii().is_empty() {
+        session.report_unread();
+    }
+    match (outcome, backend) {
         (Some(Ok(())), Some(backend)) => return tunnel(socket, backend, session.tunnel_observer.take()).await,
         // The body broke off. To an HTTP/1.0 client an orderly close would mean that it is complete.
         (Some(Err(error)), _) if error.is_user() && activity.latest_version() == Version::HTTP_10 => socket.abort(),
