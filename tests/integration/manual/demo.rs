@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Client, Process, Signal, eventually, free_port, isolated, project_file, run, sealgate};
+use crate::support::{Client, Process, Signal, eventually, free_port, isolated, run, sealgate};
 
 const PASSWORD: &str = "correct-horse";
 
@@ -78,12 +78,4 @@ fn the_curl_line_works_as_printed_wherever_the_binary_is() {
     fs::hard_link(env!("CARGO_BIN_EXE_sealgate"), &binary).unwrap();
     let demo = Process::spawn(isolated(binary).args(["demo", "--listen", "127.0.0.1:0"]));
     run(isolated("sh").args(["-c", &curl_line(&demo)]), "").exits(0).says(&["logged in", PASSWORD]);
-}
-
-#[test]
-#[ignore = "needs Chromium: use tests/run"]
-fn the_page_works_in_a_browser() {
-    let mut node = isolated("node");
-    node.arg(project_file("tests/browser/demo.test.js")).env("GATE_BINARY", env!("CARGO_BIN_EXE_sealgate"));
-    run(&mut node, "").exits(0).says(&["fail 0"]);
 }
