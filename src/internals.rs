@@ -3,7 +3,8 @@
 pub use crate::{
     body::{
         Edits, Format, MediaType,
-        html::{Changes, Controls, Listing, Page, Rewriter, policy},
+        echo::Echoes,
+        html::{Changes, Controls, Listing, Page, Rewriter, Syntax, policy},
         json::{Document, Kind, Node},
         multipart::Piece,
         path::{Case, JsonPath},

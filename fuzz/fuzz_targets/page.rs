@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use sealgate::internals::{Changes, Controls, Listing, Page, Rewriter};
+use sealgate::internals::{Changes, Controls, Echoes, Listing, Page, Rewriter, Syntax};
 
 struct Login;
 
@@ -18,20 +18,24 @@ impl Listing for Login {
     fn enforces_anywhere(&self, name: &str) -> bool {
         name == "password"
     }
+
+    fn report_unlisted(&self, _: &str, _: &str) {}
 }
 
-fn rewrite(chunks: &[&[u8]]) -> Option<Vec<u8>> {
+fn rewrite(first: &[u8], second: &[u8], echoes: Option<Echoes>) -> Vec<u8> {
     let controls = Controls::new(Box::new(Login), "/login");
-    let page = Page { tags: "<script src=s></script>".to_owned(), challenge: "host/c".to_owned(), controls };
-    let mut rewriter = Rewriter::new(Changes { page: Some(page), echo: Some(Box::new(|_| true)) }, None);
-    let mut written = Vec::new();
-    for chunk in chunks {
-        written.extend(rewriter.write(chunk, false).ok()?);
-    }
-    Some([written, rewriter.write(b"", true).ok()?].concat())
+    let (tags, challenge) = ("<script src=s></script>".to_owned(), "host/c".to_owned());
+    let page = Some(Page { tags, challenge, controls, may_be_shown: true });
+    let mut rewriter = Rewriter::new(Changes { page, echoes }, Syntax::Html, None);
+    [rewriter.write(first, false), rewriter.flush(), rewriter.write(second, true)].concat()
 }
 
 libfuzzer_sys::fuzz_target!(|page: &[u8]| {
     let (first, second) = page.split_at(page.len() / 2);
-    assert_eq!(rewrite(&[page]), rewrite(&[first, second]));
+    assert_eq!(rewrite(&[], page, None), rewrite(first, second, None));
+
+    // At a pause the echo guard judges by what has come, so here it only must not panic.
+    let passwords = vec!["a\"ä".to_owned().into()];
+    let echoes = Echoes { passwords, is_error: true, is_field: Box::new(|_| true), count: Box::new(|| ()) };
+    rewrite(first, second, Some(echoes));
 });

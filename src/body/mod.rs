@@ -3,6 +3,7 @@
 //! No body is ever parsed and written out again. A scan yields each field with the span of its value, and
 //! [`Edits`] replace spans, so every other byte reaches the other side as it came.
 
+pub mod echo;
 mod edits;
 mod field;
 mod form;

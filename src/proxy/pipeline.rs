@@ -114,11 +114,15 @@ impl Routed<'_> {
     ) -> Result<Response<Body>, Refusal> {
         let policy = &self.snapshot.policy;
         let passwords = self.inspect(request, fault).await?;
-        let rewrite = PendingRewrite::prepare(request, &self.route, passwords);
+        let mut rewrite = PendingRewrite::prepare(request, &self.route, passwords);
         if let Some(observe) = before_forwarding {
             observe(request);
         }
-        let response = upstream.forward(request, &self.connection.backend, policy).await?;
+        let mut response = upstream.forward(request, &self.connection.backend, policy).await?;
+        if let Some(whole) = rewrite.as_mut().and_then(|rewrite| rewrite.request_for_whole_page(&response)) {
+            *request = whole;
+            response = Box::pin(upstream.forward(request, &self.connection.backend, policy)).await?;
+        }
         match rewrite {
             Some(rewrite) => Box::pin(rewrite.apply(response, self.rewriting())).await,
             None => Ok(response),

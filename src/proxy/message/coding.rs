@@ -59,10 +59,15 @@ impl Codings {
 
     /// Decodes as it streams, a bounded chunk at a time, however far the body expands.
     pub fn decode(&self, body: Body) -> Body {
+        self.decode_in_chunks(body, 32 << 10)
+    }
+
+    /// Small chunks save work for a reader that wants only the start.
+    pub fn decode_in_chunks(&self, body: Body, chunk_size: usize) -> Body {
         self.0
             .iter()
             .rev()
-            .fold(body, |body, coding| Body::from_chunks(stream::once(coding.decoder(body)).try_flatten()))
+            .fold(body, |body, coding| Body::from_chunks(stream::once(coding.decoder(body, chunk_size)).try_flatten()))
     }
 }
 
@@ -82,7 +87,7 @@ impl Coding {
             .map(|(_, coding)| coding)
     }
 
-    async fn decoder(self, body: Body) -> io::Result<ReaderStream<Pin<Box<dyn AsyncRead>>>> {
+    async fn decoder(self, body: Body, chunk_size: usize) -> io::Result<ReaderStream<Pin<Box<dyn AsyncRead>>>> {
         let mut encoded = StreamReader::new(body.into_chunks().map_err(io::Error::other));
         let first = encoded.fill_buf().await?.first().copied();
         let decoded: Pin<Box<dyn AsyncRead>> = match (self, first) {
@@ -104,6 +109,6 @@ impl Coding {
                 Box::pin(decoder)
             }
         };
-        Ok(ReaderStream::with_capacity(decoded, 16 << 10))
+        Ok(ReaderStream::with_capacity(decoded, chunk_size))
     }
 }

@@ -3,9 +3,7 @@
 //! Whether an answer is a page shows only when it comes. So a request that may be for one goes to the backend without
 //! its conditions, and if the answer is something else, we apply them ourselves.
 
-use http::header::{
-    ACCEPT, CONTENT_ENCODING, CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED, RANGE,
-};
+use http::header::{ACCEPT, CONTENT_ENCODING, CONTENT_TYPE, ETAG, IF_MODIFIED_SINCE, IF_NONE_MATCH, LAST_MODIFIED};
 use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode};
 
 use crate::body::MediaType;
@@ -31,9 +29,7 @@ impl Conditions {
             return Self::default();
         }
         let wants_page = headers::list(request.headers(), &ACCEPT).any(|range| MediaType::new(range).is("text/html"));
-        if wants_page {
-            request.headers_mut().remove(RANGE);
-        } else if wants_asset(request) {
+        if !wants_page && wants_asset(request) {
             return Self::default();
         }
         let headers = request.headers_mut();

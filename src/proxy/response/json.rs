@@ -1,23 +1,25 @@
-//! The step after forwarding: a challenge goes into the backend's JSON, and passwords that it repeats come out.
+//! The step for answers that are read whole: a challenge goes into JSON, and passwords that it repeats come out.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 use http::{Response, StatusCode, header::CONTENT_ENCODING, response::Parts};
 use hyper::body::Body as _;
 use tokio::time::timeout;
 use tracing::warn;
 
-use super::challenge::Issuer;
+use super::{challenge::Issuer, content};
 use crate::{
     body::{
         Edits,
+        echo::Echoes,
+        html::{Changes, Rewriter, Syntax},
         json::{Document, Kind, Node},
         path::Case,
     },
     config::Policy,
-    protocol::{CHALLENGE_MEMBER, Password},
+    protocol::CHALLENGE_MEMBER,
     proxy::{
         message::{
             body::Body,
@@ -26,33 +28,27 @@ use crate::{
             headers,
         },
         refusal::Refusal,
-        series::PasswordCounts,
     },
-    rules::{InjectRule, Route},
+    rules::InjectRule,
     telemetry::log::Throttle,
     text,
 };
 
 /// Rewrites the JSON answer to one request.
 pub struct JsonStep<'a> {
-    pub route: &'a Route<'a>,
+    /// The route's label.
+    pub label: &'a str,
+    pub inject: Option<&'a InjectRule>,
     pub policy: &'a Policy,
     pub account: &'a Arc<Account>,
     pub issuer: Issuer<'a>,
-    pub counts: PasswordCounts<'a>,
     pub warnings: &'a Throttle,
 }
 
 impl JsonStep<'_> {
-    /// `passwords` are those that the request had.
-    pub async fn apply(&self, response: Response<Body>, passwords: &[Password]) -> Result<Response<Body>, Refusal> {
+    pub async fn apply(&self, response: Response<Body>, echoes: Option<Echoes>) -> Result<Response<Body>, Refusal> {
         // A range is no document.
         if response.body().is_end_stream() || response.status() == StatusCode::PARTIAL_CONTENT {
-            return Ok(response);
-        }
-        let is_json = headers::media_type(response.headers()).is_some_and(|media| media.is_json());
-        let echoes = if response.status().as_u16() >= 400 { passwords } else { &[] };
-        if !is_json || (self.route.inject.is_none() && echoes.is_empty()) {
             return Ok(response);
         }
         let (mut head, body) = response.into_parts();
@@ -60,17 +56,17 @@ impl JsonStep<'_> {
         Ok(Response::from_parts(head, body))
     }
 
-    async fn rewrite_json(&self, head: &mut Parts, body: Body, echoes: &[Password]) -> Result<Body, Refusal> {
+    async fn rewrite_json(&self, head: &mut Parts, body: Body, echoes: Option<Echoes>) -> Result<Body, Refusal> {
         let codings = Codings::of(&head.headers).ok_or_else(Refusal::unknown_coding)?;
         let raw = match self.buffer_response(body).await? {
             Ok(raw) => raw,
-            Err(body) => return self.pass_oversized(body, echoes),
+            Err(body) => return self.pass_oversized(body, echoes.is_some()),
         };
         let decoded = match codings.is_identity() {
             true => None,
             false => match self.buffer_response(codings.decode(raw.bytes.clone().into())).await? {
                 Ok(decoded) => Some(decoded),
-                Err(_) => return self.pass_oversized(raw.into_body(), echoes),
+                Err(_) => return self.pass_oversized(raw.into_body(), echoes.is_some()),
             },
         };
         let Some(edited) = self.edit_json(head, &decoded.as_ref().unwrap_or(&raw).bytes, echoes).await? else {
@@ -84,29 +80,38 @@ impl JsonStep<'_> {
     }
 
     /// `None` if the body is to stay as it is.
-    async fn edit_json(&self, head: &mut Parts, body: &Bytes, echoes: &[Password]) -> Result<Option<Vec<u8>>, Refusal> {
+    async fn edit_json(
+        &self,
+        head: &mut Parts,
+        body: &Bytes,
+        echoes: Option<Echoes>,
+    ) -> Result<Option<Vec<u8>>, Refusal> {
         let (encoding, _) = text::sniff(body);
         let transcoded = (encoding != UTF_8).then(|| encoding.decode_without_bom_handling(body).0);
         let json = transcoded.as_ref().map_or(&**body, |text| text.as_bytes());
-        let Ok(document) = Document::parse(json, usize::MAX) else { return Ok(None) };
-
-        let mut edits = Edits::default();
-        if !echoes.is_empty() {
-            let declared = headers::media_type(&head.headers).and_then(|media| media.charset(UTF_8).ok()?);
-            empty_echoes(document.root(), declared.unwrap_or(UTF_8), echoes, &mut edits);
-            self.counts.add("echoed", edits.len());
-        }
-        if let Some(target) = self.route.inject.and_then(|rule| target(rule, document.root())) {
-            let issued = self.issuer.issue("inject").await?;
-            target.set_member(CHALLENGE_MEMBER, &issued.json, &mut edits);
-            issued.set_cookie(&mut head.headers);
-        }
-        let edited = (!edits.is_empty()).then(|| edits.apply(json));
+        let emptied = echoes.and_then(|echoes| {
+            let charset = content::charset(&head.headers).filter(|charset| charset.is_ascii_compatible());
+            let changes = Changes { page: None, echoes: Some(echoes) };
+            Some(Rewriter::new(changes, Syntax::Html, charset).write(json, true)).filter(|emptied| emptied != json)
+        });
+        let edited = self.add_challenge(head, emptied.as_deref().unwrap_or(json)).await?.or(emptied);
         Ok(if transcoded.is_some() {
             edited.map(|utf8| text::encode_utf16(&String::from_utf8_lossy(&utf8), encoding))
         } else {
             edited
         })
+    }
+
+    /// `None` if no rule finds a place for it.
+    async fn add_challenge(&self, head: &mut Parts, json: &[u8]) -> Result<Option<Vec<u8>>, Refusal> {
+        let Some(rule) = self.inject else { return Ok(None) };
+        let Ok(document) = Document::parse(json, usize::MAX) else { return Ok(None) };
+        let Some(target) = target(rule, document.root()) else { return Ok(None) };
+        let issued = self.issuer.issue("inject").await?;
+        let mut edits = Edits::default();
+        target.set_member(CHALLENGE_MEMBER, &issued.json, &mut edits);
+        issued.set_cookie(&mut head.headers);
+        Ok(Some(edits.apply(json)))
     }
 
     /// The inner error is a body over the limit, from its start.
@@ -121,13 +126,13 @@ impl JsonStep<'_> {
         }
     }
 
-    fn pass_oversized(&self, body: Body, echoes: &[Password]) -> Result<Body, Refusal> {
-        if !echoes.is_empty() {
+    fn pass_oversized(&self, body: Body, may_echo: bool) -> Result<Body, Refusal> {
+        if may_echo {
             let cause = "its error is over limits.response_body, so we cannot check that it repeats no password";
             return Err(Refusal::UpstreamFailed(cause.to_owned()));
         }
         if self.warnings.admit().is_some() {
-            warn!(route = self.route.label, "a response over limits.response_body passed without a challenge");
+            warn!(route = self.label, "a response over limits.response_body passed without a challenge");
         }
         Ok(body)
     }
@@ -140,14 +145,4 @@ fn target<'d>(rule: &InjectRule, root: Node<'d>) -> Option<Node<'d>> {
     };
     let mut selected = rule.into.iter().flat_map(|path| path.select(root, Case::Exact).nodes);
     selected.find(|node| node.kind() == Kind::Object && (rule.when.is_empty() || node.children().any(is_listed)))
-}
-
-/// Only whole strings: a gap in a longer one would show what stood there.
-fn empty_echoes(root: Node, charset: &'static Encoding, passwords: &[Password], edits: &mut Edits) {
-    for node in root.subtree() {
-        let text = node.text_in(charset).filter(|text| !text.is_empty());
-        if text.is_some_and(|text| passwords.iter().any(|password| password.equals(&text))) {
-            edits.replace(node.span(), b"\"\"".to_vec());
-        }
-    }
 }

@@ -2,6 +2,8 @@
 
 mod challenge;
 mod conditions;
+mod content;
+mod echoes;
 mod json;
 mod own_routes;
 mod page;

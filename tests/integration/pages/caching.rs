@@ -11,7 +11,7 @@ fn site(content_type: &'static str) -> Site {
     let site = Site::new("");
     site.backend.answer(move |request| {
         let is_conditional = CONDITIONS.iter().any(|(name, _)| request.header(name).is_some());
-        let reply = if is_conditional { Reply::empty(304) } else { Reply::new(content_type, "<p>") };
+        let reply = if is_conditional { Reply::empty(304) } else { Reply::new(content_type, "<html>") };
         reply.header("ETag", "\"1\"").header("Last-Modified", DATE).header("Cache-Control", "max-age=5")
     });
     site

@@ -1,7 +1,11 @@
 //! A password that a backend writes back into its form does not reach the client.
 
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
+use std::sync::{Arc, Barrier};
+
 use super::{HTML, gunzip, gzip};
-use crate::support::{Reply, start};
+use crate::support::{JSON, PASSWORD, Reply, chunk, start};
 
 #[test]
 fn the_value_of_a_password_input_is_emptied_however_it_is_escaped() {
@@ -39,4 +43,59 @@ fn also_in_a_compressed_page_that_gets_the_script() {
     let client = gate.client().with_header("Accept-Encoding", "gzip");
     let text = String::from_utf8(gunzip(&client.send_password(client.challenge().seal("да-secret")).body)).unwrap();
     assert!(text.contains("value=\"\"") && text.contains("sealgate.js") && !text.contains("secret"), "{text}");
+}
+
+#[test]
+fn an_error_of_any_type_is_searched() {
+    let (backend, gate) = start("");
+    let json = format!(r#"{{"input": "{PASSWORD}", "limit": NaN}}"#);
+    for content_type in [JSON, "text/json", HTML, "text/plain", "application/x-ndjson", "application/octet-stream"] {
+        for reply in [Reply::new(content_type, &json), Reply::new(content_type, &json).chunked(3)] {
+            backend.reply(reply.status(422));
+            assert_eq!(gate.client().login().text(), r#"{"input": "", "limit": NaN}"#, "{content_type}");
+        }
+    }
+}
+
+#[test]
+fn of_successes_markup_is_searched_and_files_are_not() {
+    let (backend, gate) = start("");
+    let markup = format!("<template><textarea name=note>{PASSWORD}</textarea></template>");
+    for content_type in [HTML, "text/vnd.turbo-stream.html"] {
+        backend.reply(Reply::new(content_type, &markup));
+        assert_eq!(gate.client().login().text(), markup.replace(PASSWORD, ""));
+        backend.reply(Reply::new(content_type, &markup).header("Content-Disposition", "attachment"));
+        assert_eq!(gate.client().login().text(), markup);
+    }
+}
+
+#[test]
+fn a_short_answer_without_an_echo_keeps_its_headers() {
+    let (backend, gate) = start("");
+    backend.reply(Reply::new("text/plain", "No").status(401).header("ETag", "\"1\""));
+    let response = gate.client().login();
+    assert_eq!((response.header("Content-Length"), response.header("ETag")), (Some("2"), Some("\"1\"")));
+}
+
+#[test]
+fn a_stream_is_not_held_up_and_an_echo_across_its_pause_is_found() {
+    let (backend, gate) = start("");
+    let has_arrived = Arc::new(Barrier::new(2));
+    let waiting = has_arrived.clone();
+    let (start, end) = PASSWORD.split_at(4);
+    backend.take_over(move |_, wire| {
+        wire.write_all(b"HTTP/1.1 400 No\r\nContent-Type: text/event-stream\r\nTransfer-Encoding: chunked\r\n\r\n")?;
+        wire.write_all(&chunk(format!("data: first\n\ndata: \"{start}")))?;
+        waiting.wait();
+        wire.write_all(&[chunk(format!("{end}\"\n\n")), chunk("")].concat())
+    });
+    let body = gate.client().login_body();
+    let mut connection = TcpStream::connect(("127.0.0.1", gate.port)).unwrap();
+    let head = format!("POST /login HTTP/1.0\r\nContent-Type: {JSON}\r\nContent-Length: {}\r\n\r\n", body.len());
+    connection.write_all((head + &body).as_bytes()).unwrap();
+
+    let mut lines = BufReader::new(connection).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line == "data: first"));
+    has_arrived.wait();
+    assert_eq!(lines.collect::<String>(), "data: \"\"");
 }

@@ -3,16 +3,21 @@
 mod caching;
 mod detaching;
 mod echo;
+mod fragments;
 mod injecting;
 mod json_echoes;
 mod json_responses;
 mod policy;
+mod ranges;
 mod rewriting;
 mod script;
+mod unlisted;
 
 use crate::support::{Backend, Gate, Reply, Response, start};
 
 const HTML: &str = "text/html";
+/// What browsers accept when they navigate.
+const NAVIGATION: &str = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8";
 const SCRIPT: &str = "/_sealgate/sealgate.js";
 
 /// sealgate with a `[[page]]` rule for every path.

@@ -58,8 +58,8 @@ fn encodings_that_are_not_like_ascii_are_kept() {
 #[test]
 fn a_compressed_page_stays_compressed_for_a_client_that_takes_gzip() {
     let site = Site::new("");
-    let expected = site.tags() + "<p>text";
-    site.backend.reply(Reply::new(HTML, gzip(b"<p>text")).header("Content-Encoding", "gzip").chunked(5));
+    let expected = "<html>".to_owned() + &site.tags() + "<p>text";
+    site.backend.reply(Reply::new(HTML, gzip(b"<html><p>text")).header("Content-Encoding", "gzip").chunked(5));
 
     let response = site.gate.client().with_header("Accept-Encoding", "br, gzip").get("/");
     assert_eq!(response.header("Content-Encoding"), Some("gzip"));
@@ -79,9 +79,23 @@ fn a_page_in_an_unknown_coding_is_not_passed_on_without_the_script() {
 #[test]
 fn a_page_that_breaks_off_does_not_look_complete() {
     let site = Site::new("");
-    let compressed = gzip("<p>text".repeat(100).as_bytes());
+    let compressed = gzip("<p>text".repeat(10_000).as_bytes());
     site.backend.reply(Reply::new(HTML, &compressed[..compressed.len() - 9]).header("Content-Encoding", "gzip"));
-    assert!(site.gate.client().try_request("GET", "/", "").is_err());
+    assert!(site.gate.client().try_request("GET", "/long", "").is_err());
+    site.gate.wait_for_log(&["a page was broken off", "/long"]);
+}
+
+#[test]
+fn a_page_of_any_length_passes_whole() {
+    let site = Site::new("");
+    let (tags, filler) = (site.tags(), "x".repeat(17 << 20));
+    for page in [
+        format!("<table>{}</table>", "<tr><td>1<td>2".repeat(200_000)),
+        format!("<img src='data:{filler}'>"),
+        format!("<noscript>{filler}</noscript>"),
+    ] {
+        assert!(site.show(Reply::new(HTML, &page)).text() == tags.clone() + &page);
+    }
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub fn admit(headers: &mut HeaderMap, snapshot: &Snapshot, address: &str, challe
     // With nothing enforced, a page is better off working in clear than stopped.
     let guard = policy.rules.decrypt.iter().any(|rule| rule.mode == Mode::Enforce).then_some(GUARD);
 
-    let guard_hash = guard.map(hash_of);
+    let guard_hash = guard.filter(|_| !all.is_empty()).map(hash_of);
     let scripts = Scripts { address, hash: &script.hash, guard_hash: guard_hash.as_deref(), nonce };
     for (_, line) in headers.iter_mut().filter(|(name, _)| POLICIES.contains(name)) {
         let amended = policy::allow_scripts(&String::from_utf8_lossy(line.as_bytes()), &scripts);
