@@ -14,7 +14,6 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use outcome::{Failure, say};
-use settings::SettingsArguments;
 use tokio::runtime::LocalRuntime;
 
 use crate::{server::process, telemetry::log};

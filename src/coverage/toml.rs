@@ -14,6 +14,15 @@ pub fn list(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     format!("[{}]", texts.into_iter().map(|text| quoted(text.as_ref(), '"')).collect::<Vec<_>>().join(", "))
 }
 
+/// The value of a rule's `path`: one glob, a short list, or a list with a line for each.
+pub fn paths<'g>(globs: impl IntoIterator<Item = &'g String>) -> String {
+    match globs.into_iter().collect::<Vec<_>>().as_slice() {
+        [only] => quoted(only, '"'),
+        few if few.len() <= 3 => list(few),
+        many => format!("[\n{}]", many.iter().map(|glob| format!("  {},\n", quoted(glob, '"'))).collect::<String>()),
+    }
+}
+
 /// One line. A line break in `text` must not end the comment, nor an escape reach the terminal.
 pub fn comment(text: &str) -> String {
     format!("# {}", text.replace(is_unprintable, " "))

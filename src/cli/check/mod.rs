@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{
-    SettingsArguments,
     outcome::{Failure, say},
+    settings::SettingsArguments,
 };
 use crate::{config::Settings, coverage::openapi};
 

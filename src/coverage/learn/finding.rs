@@ -31,6 +31,8 @@ pub enum Place {
     /// With the parameter's name, if it has one that may be shown.
     Query(Option<String>),
     Body,
+    /// Bytes of which it is not known what part of a request they were.
+    Anywhere,
     ResponseHeader(String),
     Response,
     SentMessage,
@@ -87,9 +89,15 @@ impl Verdict {
 impl Display for Finding {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match &self.endpoint {
-            Some(Endpoint { method, glob }) => write!(f, "{method} {glob}, {}", self.place),
+            Some(endpoint) => write!(f, "{endpoint}, {}", self.place),
             None => f.write_str("a request"),
         }
+    }
+}
+
+impl Display for Endpoint {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.method, self.glob)
     }
 }
 
@@ -103,10 +111,11 @@ impl Display for Place {
             Self::Query(Some(name)) => write!(f, "query parameter {name}"),
             Self::Query(None) => f.write_str("the query"),
             Self::Body => f.write_str("the body"),
+            Self::Anywhere => f.write_str("any part"),
             Self::ResponseHeader(name) => write!(f, "response header {name}"),
             Self::Response => f.write_str("the response"),
             Self::SentMessage => f.write_str("a WebSocket message"),
-            Self::ReceivedMessage => f.write_str("a WebSocket message to the client"),
+            Self::ReceivedMessage => f.write_str("a WebSocket answer"),
         }
     }
 }

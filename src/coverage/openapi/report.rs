@@ -7,7 +7,7 @@ use std::{
 
 use super::coverage::{Coverage, Fields};
 use super::operations::Carrier;
-use crate::coverage::toml::{self, counted, list, quoted};
+use crate::coverage::toml::{self, counted, list, paths};
 
 pub struct Report {
     pub(super) operations: Vec<Coverage>,
@@ -75,7 +75,7 @@ fn rule(f: &mut Formatter<'_>, operation: &Coverage) -> fmt::Result {
         comment(f, "`..` and `.*` take every field that fits. Check that all of those are passwords.")?;
     }
     describe_headers(f, &operation.unlisted_headers, &[operation])?;
-    let (path, method) = (paths(operation.globs.iter().collect()), &operation.method);
+    let (path, method) = (paths(&operation.globs), &operation.method);
     writeln!(f, "[[decrypt]]\npath = {path}\nmethods = [\"{method}\"]\nfields = {}", list(fields.keys()))?;
     if operation.unlisted_headers.is_empty() {
         return Ok(());
@@ -87,7 +87,7 @@ fn rule(f: &mut Formatter<'_>, operation: &Coverage) -> fmt::Result {
 fn header_rule(f: &mut Formatter<'_>, headers: &BTreeSet<String>, operations: &[&Coverage]) -> fmt::Result {
     writeln!(f)?;
     describe_headers(f, headers, operations)?;
-    let path = paths(operations.iter().flat_map(|operation| &operation.globs).collect());
+    let path = paths(operations.iter().flat_map(|operation| &operation.globs).collect::<BTreeSet<_>>());
     writeln!(f, "[[decrypt]]\npath = {path}\nheaders = {}", list(headers))
 }
 
@@ -104,14 +104,6 @@ fn describe_headers(f: &mut Formatter<'_>, headers: &BTreeSet<String>, operation
         }
     }
     Ok(())
-}
-
-fn paths(globs: BTreeSet<&String>) -> String {
-    match globs.first() {
-        Some(only) if globs.len() == 1 => quoted(only, '"'),
-        _ if globs.len() <= 3 => list(globs),
-        _ => format!("[\n{}]", globs.iter().map(|glob| format!("  {},\n", quoted(glob, '"'))).collect::<String>()),
-    }
 }
 
 fn title(operation: &Coverage) -> String {

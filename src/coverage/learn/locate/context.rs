@@ -22,6 +22,8 @@ use crate::{
 const MOST_PLACES: usize = 32;
 const MOST_TRAITS: usize = 256;
 
+const USER_FIELDS: [&str; 6] = ["name", "user", "username", "user_name", "userid", "user_id"];
+
 pub struct Context {
     pub probe: Arc<Probe>,
     pub method: String,
@@ -39,6 +41,8 @@ pub struct Located {
     /// The places that hold the probe, each with the verdict that applies on the client's side.
     pub places: Vec<(Place, Verdict)>,
     pub traits: Vec<Trait>,
+    /// Whose password it is, by the request's own fields. It is only compared with the path, and never kept.
+    pub user: Option<String>,
 }
 
 impl Located {
@@ -61,6 +65,13 @@ impl Located {
         self.add(place, Verdict::Unsealable(obstacle));
     }
 
+    /// Takes a field that holds no probe.
+    pub fn look_for_user(&mut self, name: &str, value: &[u8]) {
+        if self.user.is_none() && USER_FIELDS.iter().any(|field| name.eq_ignore_ascii_case(field)) {
+            self.user = str::from_utf8(value).ok().map(str::to_owned);
+        }
+    }
+
     pub fn add_trait(&mut self, noted: Trait) {
         if self.has_room_for_traits() {
             self.traits.push(noted);
@@ -80,6 +91,7 @@ impl Context {
         if self.probe.is_in(name) {
             located.add_unsealable(Place::Body, Obstacle::InName);
         } else if !self.probe.is_in(value) {
+            located.look_for_user(name, value);
             if !value.is_empty() && located.has_room_for_traits() && self.is_steady(name) {
                 located.add_trait(Trait::OtherText(entry()));
             }

@@ -72,7 +72,10 @@ impl<'a> Walk<'a> {
     fn visit(&mut self, node: Node<'a>) {
         match node.text() {
             Some(text) if self.context.probe.is_in(&*text) => self.locate_probe(node, &text),
-            Some(text) if !text.is_empty() => self.note(Trait::OtherText),
+            Some(text) if !text.is_empty() => {
+                self.located.look_for_user(&node.name().unwrap_or_default(), text.as_bytes());
+                self.note(Trait::OtherText);
+            }
             None if matches!(node.source().first(), Some(b't' | b'f' | b'{' | b'[')) => self.note(Trait::OtherJson),
             _ => {}
         }

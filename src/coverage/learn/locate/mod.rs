@@ -10,4 +10,4 @@ mod path;
 
 pub use body::BodyLocator;
 pub use context::{Context, Located};
-pub use path::endpoint;
+pub use path::{endpoint, without_user};

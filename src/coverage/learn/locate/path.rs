@@ -20,6 +20,20 @@ pub fn endpoint(probe: &Probe, method: &Method, path: &str) -> Endpoint {
     }
 }
 
+/// Puts `*` for the user's name in a glob such as `/users/bob/password`.
+pub fn without_user(glob: &str, user: &str) -> String {
+    let is_list_of_users = |segment: &str| {
+        ["user", "account", "member", "people"].iter().any(|word| segment.to_ascii_lowercase().starts_with(word))
+    };
+    let mut segments: Vec<_> = glob.split('/').collect();
+    for at in 1..segments.len() {
+        if is_list_of_users(segments[at - 1]) && percent_decode_str(segments[at]).eq(user.bytes()) {
+            segments[at] = "*";
+        }
+    }
+    segments.join("/")
+}
+
 fn glob(probe: &Probe, path: &str) -> String {
     let mut segments = resolved(path);
     // A password, and its base64, may have slashes, so all that follows the probe's start is taken for a part of it.

@@ -9,7 +9,7 @@ use crate::{
 };
 
 pub struct Advice {
-    /// A few words, for a table.
+    /// At most 34 characters, for a table.
     pub short: &'static str,
     /// Whole sentences, for a comment in the settings.
     pub long: &'static str,
@@ -25,18 +25,18 @@ impl Advice {
                 "A rule lists this place, but no page rule gave the script to the page that sent it.",
             ),
             Verdict::Listed(Mode::Optional) => (
-                "make the client seal; optional let it pass",
+                "make the client seal; was optional",
                 "The rule for this place is optional, and let the password through. Make this client seal it, and then \
                  take away the rule's mode. A browser needs HTTPS or localhost, and a reload of pages that were open.",
             ),
             Verdict::Listed(Mode::Enforce) => (
-                "make the client seal; refusing is too late",
+                "make the client seal; was refused",
                 "A rule lists this place and the request was refused, but by then the password had crossed. Make this \
                  client seal it. In a browser, reload pages that were open; the script cannot seal what a worker sends.",
             ),
             Verdict::Unsealable(obstacle) => on_obstacle(obstacle),
             Verdict::Returned => (
-                "stop the backend from repeating it",
+                "stop the backend repeating it",
                 "The password went back to the client. Once it comes sealed, sealgate empties a password input or a JSON \
                  error's string that equals it. Anything else has to be taken out in the backend.",
             ),

@@ -14,6 +14,7 @@ const USUAL_METHODS: [&str; 3] = ["POST", "PUT", "PATCH"];
 #[derive(Default)]
 pub struct Rule {
     pub path: String,
+    pub further_paths: Vec<String>,
     /// It is empty where the default will do.
     pub methods: Vec<String>,
     pub fields: Vec<String>,
@@ -39,10 +40,26 @@ pub fn rules(findings: &[Finding], traffic: &Traffic) -> Vec<Rule> {
         rules.push(rule);
         rules.extend(for_headers);
     }
+    share_header_rules(&mut rules);
     for rule in rules.iter_mut().filter(|rule| rule.headers.iter().any(|name| name == "Authorization")) {
         rule.remarks.push("Pages and programs can seal Basic. The browser's own Basic dialog cannot.".to_owned());
     }
     rules
+}
+
+/// A client that sends its password in a header sends it to every path, and a rule for each would bury the others.
+fn share_header_rules(rules: &mut Vec<Rule>) {
+    const FEWEST_TO_SHARE: usize = 4;
+    for at in 0.. {
+        let Some(headers) = rules.get(at).map(|rule| rule.headers.clone()) else { break };
+        let is_alike = |rule: &Rule| rule.fields.is_empty() && rule.headers == headers;
+        if is_alike(&rules[at]) && rules[at..].iter().filter(|rule| is_alike(rule)).count() >= FEWEST_TO_SHARE {
+            rules[at].further_paths = rules.extract_if(at + 1.., |rule| is_alike(rule)).map(|rule| rule.path).collect();
+            rules[at]
+                .remarks
+                .push("If clients send this to further paths too, use a wider one such as /**.".to_owned());
+        }
+    }
 }
 
 /// The rules have the methods on which their fields were seen.

@@ -7,12 +7,12 @@ use super::{advice::Advice, basis::Basis, proposal::Rule, summary::Report};
 use crate::{
     coverage::{
         learn::finding::{Finding, Verdict},
-        toml::{comment, list, quoted},
+        toml::{comment, list, paths, quoted},
     },
     text,
 };
 
-const COMMENT_WIDTH: usize = 110;
+const COMMENT_WIDTH: usize = 78;
 
 /// It starts with a comment, so it can also be appended to a file whose last line has no end.
 pub fn to_toml(report: &Report) -> String {
@@ -68,7 +68,7 @@ fn inline(value: &Value) -> String {
 
 fn decrypt_rule(rule: &Rule) -> String {
     let mut lines: Vec<_> = rule.remarks.iter().map(|remark| paragraph(remark)).collect();
-    lines.push(format!("[[decrypt]]\npath = {}", quoted(&rule.path, '"')));
+    lines.push(format!("[[decrypt]]\npath = {}", paths(std::iter::once(&rule.path).chain(&rule.further_paths))));
     for (key, entries) in [("methods", &rule.methods), ("fields", &rule.fields), ("headers", &rule.headers)] {
         if !entries.is_empty() {
             lines.push(format!("{key} = {}", list(entries)));

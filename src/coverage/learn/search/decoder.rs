@@ -95,8 +95,9 @@ impl Decoder {
             }
             match has_ended {
                 Ok(true) => self.codec = None,
-                // Some codecs call it an error when they are asked for more and have no input left.
                 _ if is_stuck && unread == 0 => return ControlFlow::Continue(()),
+                // Some codecs call it an error when they have no input left, even as they put out their last bytes.
+                Err(_) if unread == 0 => {}
                 Ok(false) if !is_stuck => {}
                 _ => return ControlFlow::Break(BlindSpot::BrokenCoding),
             }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use aho_corasick::AhoCorasick;
+use aho_corasick::{AhoCorasick, MatchKind};
 use encoding_rs::WINDOWS_1252;
 
 use super::{decoder, escapes, runs};
@@ -26,7 +26,9 @@ impl Probe {
         if !(4..=64).contains(&text.chars().count()) || text.contains(char::is_control) || text.trim() != text {
             return Err(FIX);
         }
-        let spellings = AhoCorasick::new(spellings(text)).map_err(|_| FIX)?;
+        // Any match will do, but only this kind is searched for with vector instructions.
+        let spellings = AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(spellings(text));
+        let spellings = spellings.map_err(|_| FIX)?;
         Ok(Self { text: text.to_owned(), spellings })
     }
 

@@ -154,3 +154,22 @@ impl Window {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::{Compression, write::GzEncoder};
+
+    use super::*;
+
+    #[test]
+    fn a_bomb_is_given_up_on_and_is_a_blind_spot() {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
+        encoder.write_all(&vec![b'.'; 1 << 19]).unwrap();
+        let probe = Arc::new(Probe::new("SealProbe").unwrap());
+        let mut search = StreamSearch { allowance: 0, ..StreamSearch::new(&probe, &[Coding::Gzip]) };
+        search.feed(&encoder.finish().unwrap());
+        assert_eq!(search.blind_spot(), Some(BlindSpot::Bomb));
+    }
+}

@@ -74,7 +74,9 @@ fn page_with(text: &str) -> Vec<u8> {
 fn the_probe_is_found_under_any_two_encodings() {
     let probe = probe();
     for (inner_name, inner) in ENCODINGS {
-        for (outer_name, outer) in ENCODINGS {
+        // HTML has no way to write a zero.
+        let can_hold_it = |(name, _): &(&str, _)| !(*name == "HTML" && inner_name.starts_with("UTF-16"));
+        for (outer_name, outer) in ENCODINGS.into_iter().filter(can_hold_it) {
             assert!(probe.is_in(outer(&inner(b"SealProbe"))), "{inner_name} within {outer_name}");
             assert!(!probe.is_in(outer(&inner(b"SealProbz"))), "{inner_name} within {outer_name}");
         }

@@ -14,9 +14,9 @@ use crate::coverage::{
 /// The width of the longest result.
 const RESULT_WIDTH: usize = 10;
 
-/// A longer place does not widen the table, but gets a line of its own.
-const MOST_PLACE_WIDTH: usize = 56;
-const MOST_ROWS: usize = 40;
+/// With the longest advice, this fills 80 columns. A longer place gets a line of its own.
+const MOST_PLACE_WIDTH: usize = 32;
+const MOST_ROWS: usize = 60;
 
 pub fn greeting(address: SocketAddr, is_tls: bool, probe: &str) -> String {
     // Browsers let a page seal on localhost, but not on 0.0.0.0.
@@ -53,26 +53,33 @@ pub fn warning(text: &str) -> String {
     format!("  {}  {}", styled(DOUBTFUL, &format!("{:RESULT_WIDTH$}", "warning")), text.replace(is_unprintable, " "))
 }
 
-/// It starts on a line of its own, since a terminal has just shown `^C`.
+/// Each request has its places below it. The table starts on a new line, since a terminal has just shown `^C`.
 pub fn table(report: &Report) -> String {
     let mut findings: Vec<_> = report.findings.iter().collect();
     if findings.is_empty() {
         return String::new();
     }
+    // What needs doing must not be among the rows that are left out.
     findings.sort_by_key(|finding| finding.verdict == Verdict::Sealed);
-    let rows: Vec<_> = findings.iter().take(MOST_ROWS).map(|finding| (finding.to_string(), finding.verdict)).collect();
-    let widths = rows.iter().map(|(place, _)| place.chars().count()).filter(|&width| width <= MOST_PLACE_WIDTH);
-    let width = widths.max().unwrap_or_default().max("PLACE".len());
+    let left_out = findings.split_off(findings.len().min(MOST_ROWS)).len();
+    findings.sort_by_key(|finding| report.findings.iter().position(|first| first.endpoint == finding.endpoint));
 
+    let cell = |finding: &Finding| format!("  {}", finding.place);
+    let widths = findings.iter().map(|finding| cell(finding).chars().count());
+    let width = widths.max().unwrap_or_default().min(MOST_PLACE_WIDTH);
     let mut lines = vec![styled(BOLD, &format!("{:width$}  {:RESULT_WIDTH$}  WHAT TO DO", "PLACE", "RESULT"))];
-    for (mut place, verdict) in rows {
-        if place.chars().count() > width {
-            lines.push(std::mem::take(&mut place));
+    for of_request in findings.chunk_by(|one, other| one.endpoint == other.endpoint) {
+        lines.push(of_request[0].endpoint.as_ref().map_or("A request".to_owned(), ToString::to_string));
+        for finding in of_request {
+            let mut place = cell(finding);
+            if place.chars().count() > width {
+                lines.push(std::mem::take(&mut place));
+            }
+            lines.push(format!("{place:width$}  {}  {}", result(finding.verdict), Advice::on(finding.verdict).short));
         }
-        lines.push(format!("{place:width$}  {}  {}", result(verdict), Advice::on(verdict).short));
     }
-    if findings.len() > MOST_ROWS {
-        lines.push(format!("and {} more", findings.len() - MOST_ROWS));
+    if left_out > 0 {
+        lines.push(format!("and {left_out} more"));
     }
     format!("\n\n{}\n", lines.join("\n"))
 }

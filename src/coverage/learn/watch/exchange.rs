@@ -60,21 +60,23 @@ impl Exchange {
     /// Takes what was located in the request as the client sent it.
     pub fn note_client_side(&self, located: Located) {
         self.session.notes().traffic.note(&self.endpoint.glob, &located.traits);
+        let endpoint = self.endpoint_in_view_of(&located);
         for (place, verdict) in located.places {
             self.in_clear.borrow_mut().push(place.clone());
             let verdict = self.in_view_of_browser(&place, verdict);
-            self.note(place, verdict);
+            self.session.add(Finding { endpoint: Some(endpoint.clone()), place, verdict });
         }
     }
 
     /// Takes what was located in the request as the backend gets it.
     pub fn note_backend_side(&self, located: Located) {
+        let endpoint = self.endpoint_in_view_of(&located);
         for (place, verdict) in located.places {
             // A page may also seal a longer value whole, such as a document in one field.
             let is_whole_field =
                 matches!((&place, verdict), (Place::Field(_), Verdict::Unsealable(Obstacle::WithinValue)));
             if (is_whole_field || matches!(verdict, Verdict::Listed(_))) && !self.in_clear.borrow().contains(&place) {
-                self.note(place, Verdict::Sealed);
+                self.session.add(Finding { endpoint: Some(endpoint.clone()), place, verdict: Verdict::Sealed });
             }
         }
     }
@@ -89,6 +91,12 @@ impl Exchange {
 
     pub fn note(&self, place: Place, verdict: Verdict) {
         self.session.add(Finding { endpoint: Some(self.endpoint.clone()), place, verdict });
+    }
+
+    /// A rule that had one user's name in its path would pass the proof, and protect nobody else.
+    fn endpoint_in_view_of(&self, located: &Located) -> Endpoint {
+        let Endpoint { method, glob } = self.endpoint.clone();
+        Endpoint { method, glob: located.user.as_ref().map(|user| locate::without_user(&glob, user)).unwrap_or(glob) }
     }
 
     /// A rule alone does not seal what a browser sends: that takes the script, in a request that a page makes.

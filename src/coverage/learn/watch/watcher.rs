@@ -38,7 +38,7 @@ impl Observer for Watcher {
     }
 
     fn unreadable_request(&self) {
-        self.0.add(Finding { endpoint: None, place: Place::Body, verdict: Verdict::Unseen(BlindSpot::Unreadable) });
+        self.0.add(Finding { endpoint: None, place: Place::Anywhere, verdict: Verdict::Unseen(BlindSpot::Unreadable) });
     }
 }
 

@@ -18,6 +18,7 @@ fn it_says_what_to_do_and_shows_each_finding_once() {
     {
         assert!(terminal.contains(text), "no {text:?} in:\n{terminal}");
     }
+    assert!(terminal.lines().all(|line| line.len() <= 80 || line.contains("learnt.toml")), "{terminal}");
     assert_eq!(terminal.matches("POST /enter").count(), 2, "once as it happens, and once in the table:\n{terminal}");
 }
 
@@ -80,7 +81,7 @@ fn rules_that_cannot_be_appended_come_with_a_warning() {
         let settings = format!("upstream.url = 'http://127.0.0.1:9'\n{rules}");
         lesson.gate.write("sealgate.toml", &settings);
         let toml = lesson.end().toml;
-        assert_eq!(toml.contains("nothing be"), warns, "{toml}");
+        assert_eq!(toml.contains("instead."), warns, "{toml}");
         lesson.gate.write("sealgate.toml", settings + &toml);
         lesson.gate.run(&["check"]).exits(if warns { 2 } else { 0 });
     }

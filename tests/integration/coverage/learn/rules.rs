@@ -83,6 +83,23 @@ fn rules_of(toml: &str) -> String {
 }
 
 #[test]
+fn a_header_that_goes_to_many_paths_gets_one_rule() {
+    let mut lesson = Lesson::without_rules();
+    let paths = ["/a", "/b", "/c", "/d"];
+    for path in paths {
+        with_basic(&lesson.client(), TYPED).get(path);
+    }
+    assert_eq!(lesson.end().settings()["decrypt"], json!([{ "path": paths, "headers": ["Authorization"] }]));
+}
+
+#[test]
+fn the_users_name_in_a_path_becomes_a_wildcard() {
+    let mut lesson = Lesson::without_rules();
+    lesson.client().post_json("/admin/users/admin/password", &json!({ "username": "admin", "new": TYPED }));
+    assert_eq!(lesson.end().settings()["decrypt"][0]["path"], "/admin/users/*/password");
+}
+
+#[test]
 fn a_field_is_found_after_a_large_file() {
     let mut lesson = Lesson::without_rules();
     let file = vec![b'.'; 1_200_000];
