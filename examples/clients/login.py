@@ -1,4 +1,4 @@
-"""Logs in through sealgate. Needs `pip install cryptography`.
+"""Logs in through sealgate. Needs `pip install "cryptography>=51"`.
 
 printf %s "$PASSWORD" | python login.py BASE_URL USERNAME [PIN]
 """
@@ -8,11 +8,16 @@ import os
 import sys
 from base64 import b64decode, b64encode
 from hashlib import sha256
+from typing import Any
 from urllib.error import HTTPError
+from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
+from cryptography.hazmat.primitives import hpke
+from cryptography.hazmat.primitives.asymmetric.mlkem import MLKEM768PublicKey
 from cryptography.hazmat.primitives.asymmetric.padding import MGF1, OAEP
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PublicKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA1, SHA256
 from cryptography.hazmat.primitives.serialization import load_der_public_key
@@ -21,8 +26,13 @@ HASHES = {"RSAES_OAEP_SHA_256": SHA256(), "RSAES_OAEP_SHA_1": SHA1()}
 SEAL_AGAIN = {"E2EE_NONCE_INVALID", "E2EE_DECRYPTION_FAILED"}
 
 
-def seal(challenge: dict[str, str], password: str, pin: str | None = None) -> str:
-    """Returns the envelope. `pin` is base64 of the SHA-256 of the only public key to accept."""
+def seal(answer: dict[str, Any], password: str, place: str, pin: str | None = None) -> str:
+    """Returns the envelope for an answer of the challenge route.
+
+    `place` says where it may be opened, as in "POST /login password". `pin` is base64 of the SHA-256 of the only
+    public key to accept.
+    """
+    challenge = answer["e2eEncryptionInformation"]
     spki = b64decode(challenge["publicKey"])
     if pin and base64(sha256(spki).digest()) != pin:
         raise ValueError("The challenge's key does not match the pin.")
@@ -35,33 +45,51 @@ def seal(challenge: dict[str, str], password: str, pin: str | None = None) -> st
     plaintext = password.encode()
     padded = plaintext + b"\xff" * (-len(plaintext) % 64)
 
-    return json.dumps(
-        {
-            "password": base64(AESGCM(aes_key).encrypt(iv, padded, challenge["nonce"].encode())),
-            "key": base64(rsa_key.encrypt(aes_key, OAEP(MGF1(digest), digest, label=None))),
-            "iv": base64(iv),
-            "nonce": challenge["nonce"],
-        }
-    )
+    wrapped_key = rsa_key.encrypt(aes_key, OAEP(MGF1(digest), digest, label=None))
+    envelope = {
+        "password": base64(AESGCM(aes_key).encrypt(iv, padded, challenge["nonce"].encode())),
+        "key": base64(wrapped_key),
+        "iv": base64(iv),
+        "nonce": challenge["nonce"],
+    }
+    if one_time_key := answer.get("oneTimeKey"):
+        info = f"sealgate one-time key\n{challenge['nonce']}\n{place}".encode()
+        sealed_key = seal_for_one_time_key(one_time_key, wrapped_key, info)
+        envelope |= {"key": base64(sealed_key), "kem": one_time_key["kem"], "for": place}
+    return json.dumps(envelope)
+
+
+def seal_for_one_time_key(one_time_key: dict[str, str], plaintext: bytes, info: bytes) -> bytes:
+    """Returns HPKE's `enc`, followed by its ciphertext."""
+    raw = b64decode(one_time_key["publicKey"])
+    if one_time_key["kem"] == "X25519":
+        suite = hpke.Suite(hpke.KEM.X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_256_GCM)
+        return suite.encrypt(plaintext, X25519PublicKey.from_public_bytes(raw), info)
+    # An X-Wing key is an ML-KEM-768 key, followed by the 32 bytes of an X25519 key.
+    halves = MLKEM768PublicKey.from_public_bytes(raw[:-32]), X25519PublicKey.from_public_bytes(raw[-32:])
+    suite = hpke.Suite(hpke.KEM.MLKEM768_X25519, hpke.KDF.HKDF_SHA256, hpke.AEAD.AES_256_GCM)
+    return suite.encrypt(plaintext, hpke.MLKEM768X25519PublicKey(*halves), info)
 
 
 def login(base_url: str, username: str, password: str, pin: str | None = None) -> tuple[int, str]:
     """Returns the answer's status and body."""
+    url = f"{base_url}/login"
 
-    def send(challenge: dict[str, str]) -> tuple[int, str]:
-        body = json.dumps({"username": username, "password": seal(challenge, password, pin)})
-        return fetch(Request(f"{base_url}/login", body.encode(), {"Content-Type": "application/json"}))
+    def attempt() -> tuple[int, str]:
+        status, body = fetch(Request(f"{base_url}/_sealgate/challenge?kem=MLKEM768-X25519,X25519"))
+        if status != 200:
+            return status, body
+        envelope = seal(json.loads(body), password, f"POST {urlsplit(url).path} password", pin)
+        body = json.dumps({"username": username, "password": envelope})
+        return fetch(Request(url, body.encode(), {"Content-Type": "application/json"}))
 
-    status, body = fetch(Request(f"{base_url}/_sealgate/challenge"))
-    if status != 200:
-        return status, body
-    status, body = send(json.loads(body)["e2eEncryptionInformation"])
+    status, body = attempt()
     try:
-        refusal = json.loads(body)
-        code, fresh = refusal["errors"][0]["code"], refusal["meta"]["e2eEncryptionInformation"]
+        code = json.loads(body)["errors"][0]["code"]
     except (ValueError, LookupError, TypeError):
         return status, body
-    return send(fresh) if code in SEAL_AGAIN else (status, body)
+    # The challenge in a refusal has no one-time key, so the second attempt fetches its own.
+    return attempt() if code in SEAL_AGAIN else (status, body)
 
 
 def fetch(request: Request) -> tuple[int, str]:

@@ -7,26 +7,27 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use aws_lc_rs::aead::{AES_256_GCM, Aad, LessSafeKey, Nonce, UnboundKey};
 use base64::prelude::*;
 
-use crate::support::{Backend, Finished, JSON, Reply, isolated, pin, project_file, run, start, tool};
+use super::parts::KEMS;
+use crate::support::{Backend, Client, Finished, JSON, Reply, Request, isolated, pin, project_file, run, start, tool};
 
 const PASSWORD: &str = " \"pä&ss=+%\\ 🦭";
 
 #[test]
 #[ignore = "needs Node.js: use tests/run"]
 fn javascript() {
-    assert_is_a_good_client(Path::new("node"), "login.mjs");
+    assert_is_a_good_client(Path::new("node"), "login.mjs", &["X25519"]);
 }
 
 #[test]
 #[ignore = "needs Python's cryptography: use tests/run"]
 fn python() {
-    assert_is_a_good_client(&tool("clients/bin/python"), "login.py");
+    assert_is_a_good_client(&tool("clients/bin/python"), "login.py", &KEMS);
 }
 
 #[test]
 #[ignore = "needs a JDK: use tests/run"]
 fn java() {
-    assert_is_a_good_client(Path::new("java"), "Login.java");
+    assert_is_a_good_client(Path::new("java"), "Login.java", &[]);
 }
 
 #[test]
@@ -49,7 +50,8 @@ fn the_worked_example_adds_up() {
     }
 }
 
-fn assert_is_a_good_client(interpreter: &Path, file: &str) {
+/// `kems` are those that the program has, best first.
+fn assert_is_a_good_client(interpreter: &Path, file: &str, kems: &[&str]) {
     let login = |url: &str, pin: Option<String>| -> Finished {
         run(
             isolated(interpreter).arg(project_file("examples/clients").join(file)).args([url, "alice"]).args(pin),
@@ -57,8 +59,8 @@ fn assert_is_a_good_client(interpreter: &Path, file: &str) {
         )
     };
 
-    for algorithm in ["RSAES_OAEP_SHA_256", "RSAES_OAEP_SHA_1"] {
-        let (backend, gate) = start(&format!("key.algorithm = '{algorithm}'"));
+    for (algorithm, one_time) in [("RSAES_OAEP_SHA_256", "offer"), ("RSAES_OAEP_SHA_1", "off")] {
+        let (backend, gate) = start(&format!("key = {{ algorithm = '{algorithm}', one_time = '{one_time}' }}"));
         login(&gate.url(), Some(pin(&gate.client().challenge().public_key))).exits(0).says(&["200"]);
         assert_eq!(passwords(&backend), [PASSWORD]);
     }
@@ -72,28 +74,37 @@ fn assert_is_a_good_client(interpreter: &Path, file: &str) {
     for (spoilt, code) in [(1, 0), (2, 1)] {
         let (client, logins) = (gate.client(), AtomicUsize::new(0));
         relay.answer(move |request| {
-            let content_type = request.header("content-type").unwrap_or(JSON);
-            let relayed = || {
-                client.with_header("Content-Type", content_type).request(
-                    &request.method,
-                    &request.target,
-                    &request.body,
-                )
-            };
             if request.method == "POST" && logins.fetch_add(1, Ordering::SeqCst) < spoilt {
-                relayed();
+                pass_on(&client, request, &request.target);
             }
-            let response = relayed();
-            Reply::new(JSON, &response.body).status(response.status)
+            pass_on(&client, request, &request.target)
         });
         login(&relay.url(), None).exits(code);
-        assert_eq!(relay.take_requests().len(), 3, "it seals again once, with the refusal's challenge");
+        // A refusal's challenge has no one-time key, so a client that wants one fetches another.
+        assert_eq!(relay.take_requests().len(), if kems.is_empty() { 3 } else { 4 }, "it seals again once");
+    }
+
+    // The relay lets through one of the client's KEMs at a time.
+    for &kem in kems {
+        let opened = || gate.metric("sealgate_envelopes_opened_total", &[("kem", kem)]);
+        let (client, before, asked, only) =
+            (gate.client(), opened(), format!("={}", kems.join(",")), format!("={kem}"));
+        relay.answer(move |request| pass_on(&client, request, &request.target.replace(&asked, &only)));
+        login(&relay.url(), None).exits(0);
+        assert_eq!(opened(), before + 1.0, "{kem}");
+        assert!(relay.last().text().contains("POST /login password"));
     }
 
     backend.take_requests();
     backend.reply_raw("");
     login(&gate.url(), None).exits(1).says(&["502"]);
     assert_eq!(backend.count(), 1, "it does not send again what may have arrived");
+}
+
+fn pass_on(client: &Client, request: &Request, target: &str) -> Reply {
+    let client = client.with_header("Content-Type", request.header("content-type").unwrap_or(JSON));
+    let response = client.request(&request.method, target, &request.body);
+    Reply::new(JSON, &response.body).status(response.status)
 }
 
 fn passwords(backend: &Backend) -> Vec<String> {

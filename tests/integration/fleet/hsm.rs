@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::parts::{NO_KEY_SERVICE, Redis, SoftHsm, Traffic, issues_with};
-use crate::support::{Backend, PASSWORD, RsaKey, Signal, eventually};
+use crate::support::{Backend, PASSWORD, RsaKey, Signal, eventually, in_parallel};
 
 #[test]
 #[ignore = "needs SoftHSM: use tests/run"]
@@ -117,4 +117,15 @@ fn a_key_with_a_greater_id_takes_over_and_one_replica_sees_it_late() {
     issues_with(&gates[0], &RsaKey::named("second"));
     traffic.finish(&backend, &[]);
     issues_with(&gates[1], &RsaKey::named("first"));
+}
+
+#[test]
+#[ignore = "needs SoftHSM: use tests/run"]
+fn a_module_that_refuses_read_only_sessions_gets_read_write_ones() {
+    let (hsm, backend) = (SoftHsm::new(), Backend::start());
+    hsm.begin("rw-only");
+    let gate = hsm.faulty_gate(&backend).start();
+    // Logins at the same time need further sessions.
+    assert_eq!(in_parallel(8, |_| gate.client().login().outcome()), ["200"; 8]);
+    assert_eq!(hsm.logins(), 1);
 }

@@ -1,11 +1,9 @@
 //! Passwords, ACL users and TLS, and what an operator is told when they are wrong.
 
-use std::fs;
-
 use tempfile::TempDir;
 
-use super::parts::{Redis, replica};
-use crate::support::{Authority, Backend, Gate, PASSWORD, Signal, eventually, free_port, project_file};
+use super::parts::{Redis, manuals_user, replica};
+use crate::support::{Authority, Backend, Gate, PASSWORD, Signal, eventually, free_port};
 
 const SECRET: &str = "p/w@rd-7f3a";
 const FILES: &str = "nonces.tls = { ca = 'ca.crt', cert = 'client.crt', key = 'client.key' }";
@@ -13,7 +11,7 @@ const FILES: &str = "nonces.tls = { ca = 'ca.crt', cert = 'client.crt', key = 'c
 #[test]
 #[ignore = "needs Redis and Valkey: use tests/run"]
 fn the_manuals_acl_user_is_enough() {
-    for redis in [Redis::start(&locked()), Redis::valkey(&locked())] {
+    for redis in [Redis::start(&manuals_user(SECRET)), Redis::valkey(&manuals_user(SECRET))] {
         works(&format!("redis://sealgate:{SECRET}@127.0.0.1:{}/3", redis.port), None);
         assert!(redis.info("db3").starts_with("keys=") && redis.info("db0").is_empty());
     }
@@ -25,7 +23,8 @@ fn a_cluster_with_tls_and_the_acl_user() {
     let (authority, folder, port) = (Authority::generate(), TempDir::new().unwrap(), free_port());
     let cluster =
         format!("cluster-enabled yes\ncluster-port {}\ntls-cluster yes\ncluster-announce-ip 127.0.0.1", free_port());
-    let redis = Redis::start(&[locked(), cluster, Redis::tls_settings(port, &authority, &folder)].join("\n"));
+    let redis =
+        Redis::start(&[manuals_user(SECRET), cluster, Redis::tls_settings(port, &authority, &folder)].join("\n"));
     redis.tell("CLUSTER ADDSLOTSRANGE 0 16383");
     eventually("the cluster is up", || redis.ask::<String>("CLUSTER INFO").contains("cluster_state:ok"));
     works(&format!("rediss+cluster://sealgate:{SECRET}@127.0.0.1:{port}"), Some(&authority));
@@ -49,7 +48,7 @@ fn sentinels_with_no_password_the_same_or_their_own() {
 fn sentinels_with_tls_and_the_acl_user() {
     let (authority, folder) = (Authority::generate(), TempDir::new().unwrap());
     let [data, watch] = [free_port(), free_port()];
-    let _redis = Redis::start(&(locked() + &Redis::tls_settings(data, &authority, &folder)));
+    let _redis = Redis::start(&(manuals_user(SECRET) + &Redis::tls_settings(data, &authority, &folder)));
     let _sentinel = Redis::sentinel(&format!(
         "{}tls-replication yes\nsentinel monitor main 127.0.0.1 {data} 1\n\
          sentinel auth-user main admin\nsentinel auth-pass main admin",
@@ -92,7 +91,7 @@ fn tls_verifies_the_server() {
 #[test]
 #[ignore = "needs Redis and Valkey: use tests/run"]
 fn a_missing_right_or_a_wrong_password_is_named() {
-    for redis in [Redis::start(&locked()), Redis::valkey(&locked())] {
+    for redis in [Redis::start(&manuals_user(SECRET)), Redis::valkey(&manuals_user(SECRET))] {
         let url = |credentials: &str| format!("redis://{credentials}127.0.0.1:{}", redis.port);
         fails(&url(""), None, "user and password");
         fails(&url("sealgate:wrong-7f3a@"), None, "user and password");
@@ -124,13 +123,6 @@ fn a_bad_url_stops_the_start_and_is_not_shown() {
         let done = replica(&backend, url, settings).run(&["check"]).exits(2).says(&words);
         assert!(!done.output().contains("7f3a"));
     }
-}
-
-/// Settings under which only the user of docs/operations.md gets in.
-fn locked() -> String {
-    let manual = fs::read_to_string(project_file("docs/operations.md")).unwrap();
-    let user = manual.lines().find(|line| line.starts_with("user sealgate ")).unwrap();
-    format!("user default off\n{}\n", user.replace("PASSWORD", SECRET))
 }
 
 fn gate(backend: &Backend, url: &str, authority: Option<&Authority>) -> Gate {

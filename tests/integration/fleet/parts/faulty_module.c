@@ -3,6 +3,7 @@
  *   close    the token closes all sessions, once
  *   logout   the token logs us out, once
  *   away     decryptions and logins fail, while the file is there
+ *   rw-only  read-only sessions are refused, while the file is there
  *   hang     decryptions do not return, while the file is there
  *
  * It adds a byte to the file "logins" for each PIN that it is offered. */
@@ -14,8 +15,9 @@ typedef unsigned long number;
 typedef number (*function)(number, ...);
 
 /* Places in CK_FUNCTION_LIST, after its version. */
-enum { CLOSE_ALL_SESSIONS = 14, GET_SESSION_INFO = 15, LOGIN = 18, LOGOUT = 19, DECRYPT = 34, FUNCTIONS = 68 };
-enum { FUNCTION_FAILED = 0x06, DEVICE_REMOVED = 0x32 };
+enum { OPEN_SESSION = 12, CLOSE_ALL_SESSIONS = 14, GET_SESSION_INFO = 15, LOGIN = 18, LOGOUT = 19, DECRYPT = 34, FUNCTIONS = 68 };
+enum { RW_SESSION = 0x02 };
+enum { FUNCTION_FAILED = 0x06, ARGUMENTS_BAD = 0x07, DEVICE_REMOVED = 0x32 };
 
 static struct list {
     unsigned char version[2];
@@ -23,6 +25,11 @@ static struct list {
 } *real, ours;
 
 static int asked(const char *file) { return access(file, F_OK) == 0; }
+
+static number open_session(number slot, number flags, void *application, void *notify, number *session) {
+    if (asked(FOLDER "/rw-only") && !(flags & RW_SESSION)) return ARGUMENTS_BAD;
+    return real->at[OPEN_SESSION](slot, flags, application, notify, session);
+}
 
 static number login(number session, number user, void *pin, number length) {
     if (asked(FOLDER "/away")) return DEVICE_REMOVED;
@@ -48,6 +55,7 @@ number C_GetFunctionList(struct list **list) {
     number (*get)(struct list **) = dlsym(dlopen(REAL, RTLD_NOW), "C_GetFunctionList");
     number result = get(&real);
     ours = *real;
+    ours.at[OPEN_SESSION] = (function)open_session;
     ours.at[LOGIN] = (function)login;
     ours.at[DECRYPT] = (function)decrypt;
     *list = &ours;

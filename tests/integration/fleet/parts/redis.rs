@@ -7,7 +7,9 @@ use std::path::PathBuf;
 use redis::{FromRedisValue, RedisResult};
 use tempfile::TempDir;
 
-use crate::support::{Authority, Challenge, PATIENCE, Process, Signal, eventually, free_port, isolated, tool};
+use crate::support::{
+    Authority, Challenge, PATIENCE, Process, Signal, eventually, free_port, isolated, project_file, tool,
+};
 
 pub struct Redis {
     /// Plain TCP, for the test's own commands too.
@@ -132,4 +134,11 @@ impl Redis {
 
 pub fn nonce_key(challenge: &Challenge) -> String {
     format!("sealgate:v1:nonce:{}", challenge.nonce)
+}
+
+/// Settings under which only the user of docs/operations.md gets in.
+pub fn manuals_user(password: &str) -> String {
+    let manual = fs::read_to_string(project_file("docs/operations.md")).unwrap();
+    let user = manual.lines().find(|line| line.starts_with("user sealgate ")).unwrap();
+    format!("user default off\n{}\n", user.replace("PASSWORD", password))
 }
