@@ -1,4 +1,4 @@
-# Give it a role with deploy/aws/policy.json, by EKS Pod Identity or the annotation eks.amazonaws.com/role-arn.
+# Give it a role with a policy from deploy/aws, by EKS Pod Identity or the annotation eks.amazonaws.com/role-arn.
 apiVersion: v1
 kind: ServiceAccount
 metadata:

@@ -21,9 +21,12 @@ const MAX_LOG_ROUNDS: usize = 20;
 /// Each round hashes the password again. WordPress has the same limit, and Drupal a lower one.
 const MAX_PASSWORD: usize = 4096;
 
+/// A hash function that takes its input in parts.
+type HashOfParts = fn(&[&[u8]]) -> Secret;
+
 struct Phpass {
     /// The function that each round applies to the digest so far and the password.
-    function: fn(&[&[u8]]) -> Secret,
+    function: HashOfParts,
     log_rounds: usize,
     /// The upgrade from Drupal 6 hashed each stored MD5 as if it were a password, and marked the result with a `U`.
     is_upgraded: bool,
@@ -32,7 +35,7 @@ struct Phpass {
 pub fn parse(text: &str) -> Option<BareHash> {
     let upgraded = text.strip_prefix('U');
     let (prefix, rest) = upgraded.unwrap_or(text).split_at_checked(3)?;
-    let (function, characters): (fn(&[&[u8]]) -> Secret, _) = match prefix {
+    let (function, characters): (HashOfParts, _) = match prefix {
         "$P$" | "$H$" => (md5, 22),
         // Drupal cuts the digest, so that the value has 55 characters.
         "$S$" => (|parts| Sha::Sha512.digest(parts), 43),
