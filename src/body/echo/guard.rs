@@ -19,6 +19,9 @@ const CONTEXT: usize = 4 * surroundings::REACH;
 /// This bounds what is held back for an absurdly long password.
 const MOST_HELD: usize = 256 << 10;
 
+/// A large chunk is searched in steps, since the search takes several times the memory of its text.
+const STEP: usize = 64 << 10;
+
 pub struct EchoGuard {
     echoes: Echoes,
     /// The end of what has been passed on, and then what has not.
@@ -46,15 +49,18 @@ impl EchoGuard {
 
     /// Returns as much of the answer as is ready, without its echoes.
     pub fn write(&mut self, chunk: &[u8], charset: Option<&'static Encoding>, is_last: bool) -> Vec<u8> {
-        self.window.extend_from_slice(chunk);
-        if is_last {
-            self.pass_until(self.window.len(), charset)
-        } else if self.window.len() - self.passed >= 2 * self.longest_echo {
+        let mut output = Vec::new();
+        for step in chunk.chunks(STEP) {
+            self.window.extend_from_slice(step);
             // Waiting for twice the length keeps small chunks from being searched over and over.
-            self.pass_until(self.window.len() - self.longest_echo, charset)
-        } else {
-            Vec::new()
+            if self.window.len() - self.passed >= 2 * self.longest_echo {
+                output.extend(self.pass_until(self.window.len() - self.longest_echo, charset));
+            }
         }
+        if is_last {
+            output.extend(self.pass_until(self.window.len(), charset));
+        }
+        output
     }
 
     /// Whether it holds bytes that no flush has looked at.

@@ -50,7 +50,7 @@ impl Echoes {
         is_echo
     }
 
-    /// The echoes, in order and without overlaps. In data, unlike in markup, an error has no words of its own to keep.
+    /// Returns the echoes in order and without overlaps. In an error that is not markup, even a plain word is one.
     pub(super) fn find(&self, text: &[u8], charset: Option<&'static Encoding>, is_markup: bool) -> Vec<Echo> {
         let needles = self.needles(charset);
         let mut echoes = Vec::new();
@@ -83,25 +83,23 @@ impl Echoes {
         first
     }
 
+    /// With `needs_name`, the value's place must be one for passwords.
     fn judge(&self, text: &[u8], view: &View, span: Range<usize>, needs_name: bool, is_markup: bool) -> Option<Echo> {
         let value = surroundings::judge(&view.text[..span.start], &view.text[span.end..])?;
-        if value.kind == Kind::Quoted {
-            // In `"a:\"b"`, the quotes around `b` belong to different layers.
-            let spelling = |at: usize| text.get(view.original_span(at..at + 1));
-            if spelling(span.start - 1) != spelling(span.end) {
-                return None;
-            }
-        }
-        let name = String::from_utf8_lossy(value.name);
-        let is_attribute =
-            view.text[..span.start].ends_with(b"=") || view.text[..span.start.max(1) - 1].ends_with(b"=");
-        let is_structural =
-            is_markup && is_attribute && value.kind != Kind::Parameter && STRUCTURAL_NAMES.contains(&&*name);
-        if is_structural || (needs_name && name != "textarea" && !self.is_field(&name)) {
+        // In `"a:\"b"`, the quotes around `b` belong to different layers.
+        let spelling = |at: usize| text.get(view.original_span(at..at + 1));
+        if matches!(value.kind, Kind::String | Kind::Attribute) && spelling(span.start - 1) != spelling(span.end) {
             return None;
         }
+        let name = String::from_utf8_lossy(value.name);
+        let is_echo = match value.kind {
+            Kind::Textarea => true,
+            Kind::Attribute | Kind::BareAttribute if is_markup && STRUCTURAL_NAMES.contains(&&*name) => false,
+            _ => !needs_name || self.is_field(&name),
+        };
         // An attribute with nothing after its `=` would take the next one for its value.
-        Some((view.original_span(span), if value.kind == Kind::Unquoted { b"''" } else { b"" }))
+        let replacement: &[u8] = if value.kind == Kind::BareAttribute { b"''" } else { b"" };
+        is_echo.then(|| (view.original_span(span), replacement))
     }
 
     /// The passwords, also as a backend that trims them repeats them.
@@ -143,4 +141,6 @@ fn occurrences<'a>(text: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = Ran
         from = start + step;
         Some(start..start + needle.len())
     })
+    // A password of spaces would match at each byte of a page's indentation.
+    .filter(|span| span.start == 0 || !text[span.start - 1..=span.start].iter().all(u8::is_ascii_whitespace))
 }

@@ -1,5 +1,7 @@
 //! Judges by the bytes before and after a text whether it is a whole value.
 
+use memchr::{memrchr, memrchr2};
+
 /// How far we look to either side.
 pub const REACH: usize = 256;
 
@@ -13,22 +15,31 @@ pub struct WholeValue<'a> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// A string, or an attribute's value, between quotes.
-    Quoted,
+    /// A string between quotes, as in JSON or a script.
+    String,
+    /// A value between quotes after a `=`.
+    Attribute,
     /// An attribute's value without quotes.
-    Unquoted,
+    BareAttribute,
     /// A parameter of a URL or a form.
     Parameter,
     /// All the text between two tags, or all of the answer.
     Text,
+    Textarea,
 }
 
+/// `None` if the text between `before` and `after` is only a part of a value.
 pub fn judge<'a>(before: &'a [u8], after: &[u8]) -> Option<WholeValue<'a>> {
     let before = &before[before.len().saturating_sub(REACH)..];
     let after = &after[..after.len().min(REACH)];
     match (before, after) {
         ([before @ .., opening], [closing, after @ ..]) if opening == closing && QUOTES.contains(opening) => {
-            Some(WholeValue { name: name_of_string(before.trim_ascii_end(), after)?, kind: Kind::Quoted })
+            Some(match before.trim_ascii_end() {
+                [before @ .., b'='] => {
+                    WholeValue { name: split_name(before.trim_ascii_end()).1, kind: Kind::Attribute }
+                }
+                before => WholeValue { name: name_of_string(before, after)?, kind: Kind::String },
+            })
         }
         ([before @ .., b'='], _) => after_equals(before, after),
         _ => between_tags(before.trim_ascii_end(), after.trim_ascii_start()),
@@ -46,7 +57,6 @@ fn name_of_string<'a>(before: &'a [u8], after: &[u8]) -> Option<&'a [u8]> {
     let next = after.iter().find(|byte| !b" \t".contains(byte));
     let is_closed = next.is_none_or(|next| b",;]})<\r\n".contains(next) || QUOTES.contains(next));
     match before {
-        [before @ .., b'='] => Some(split_name(before.trim_ascii_end()).1),
         _ if !is_closed || after.trim_ascii_start().starts_with(b":") => None,
         [before @ .., b':'] | [before @ .., b'=', b'>'] => name_of_member(before.trim_ascii_end()),
         // In a sentence a space stands before a bracket, which it does not in a call.
@@ -74,9 +84,9 @@ fn after_equals<'a>(before: &'a [u8], after: &[u8]) -> Option<WholeValue<'a>> {
     let (earlier, name) = split_name(before);
     let (previous, next) = (earlier.last(), after.first());
     if previous.is_some_and(u8::is_ascii_whitespace) {
-        let is_in_tag = earlier.iter().rfind(|byte| b"<>".contains(byte)) == Some(&b'<');
+        let is_in_tag = memrchr2(b'<', b'>', earlier).is_some_and(|at| earlier[at] == b'<');
         let is_closed = next.is_some_and(|next| next.is_ascii_whitespace() || *next == b'>');
-        return (is_in_tag && is_closed).then_some(WholeValue { name, kind: Kind::Unquoted });
+        return (is_in_tag && is_closed).then_some(WholeValue { name, kind: Kind::BareAttribute });
     }
     let is_opened = previous.is_none_or(|previous| b"?&;#>\"'".contains(previous));
     let is_closed = next.is_none_or(|next| b"&#<\"'\r\n".contains(next));
@@ -91,9 +101,9 @@ fn between_tags<'a>(before: &'a [u8], after: &[u8]) -> Option<WholeValue<'a>> {
     }
     // A start tag may be longer than we look back, but the end tag has the name too.
     let is_textarea = after.get(..10).is_some_and(|end| end.eq_ignore_ascii_case(b"</textarea"));
-    let tag = before.rsplit(|&byte| byte == b'<').next().unwrap_or_default();
-    let name = if is_textarea { b"textarea" } else { &tag[..tag.iter().take_while(|byte| is_name_byte(byte)).count()] };
-    Some(WholeValue { name, kind: Kind::Text })
+    let tag = memrchr(b'<', before).map_or(&[][..], |at| &before[at + 1..]);
+    let name = &tag[..tag.iter().take_while(|byte| is_name_byte(byte)).count()];
+    Some(WholeValue { name, kind: if is_textarea { Kind::Textarea } else { Kind::Text } })
 }
 
 /// Splits off the name that `text` ends with.

@@ -70,6 +70,11 @@ fn a_plain_word_is_emptied_only_where_a_password_belongs() {
 }
 
 #[test]
+fn a_password_of_spaces_leaves_the_indentation() {
+    check(" ", true, &["{\n  \"a\": \"§\",\n  \"b\": [\"c\", \"d\"]\n}"]);
+}
+
+#[test]
 fn an_attribute_without_quotes_does_not_swallow_the_next() {
     assert_eq!(guarded("<a title=hunter-2 id=b>", "hunter-2", false, 100, false), "<a title='' id=b>");
 }

@@ -99,7 +99,7 @@ impl Controls {
         edits: &mut Edits,
     ) {
         let is_enforced = |action: &Attribute| {
-            self.resolve(&action.text(charset)).is_some_and(|path| self.listing.enforces_anything_at(&path))
+            self.resolve(&action.text(charset)).is_none_or(|path| self.listing.enforces_anything_at(&path))
         };
         if let Some(action) = tag.attribute("formaction").filter(is_enforced) {
             // The inputs before this button were judged by the form's own action. This method sends nothing.

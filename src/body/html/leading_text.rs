@@ -88,9 +88,9 @@ impl LeadingText {
 
     fn opens_string(&self, byte: u8) -> bool {
         match (self.previous, byte) {
-            (Some(b'{' | b'[' | b'(' | b',' | b':'), b'"' | b'\'') => true,
+            (Some(b'{' | b'[' | b'(' | b',' | b':' | b'='), b'"' | b'\'') => true,
             // A string may be the whole answer, or follow a prefix or another line's value.
-            (None | Some(b';' | b'\'' | b'"' | b'}' | b']' | b'&' | b'/' | b'='), b'"') => true,
+            (None | Some(b';' | b'\'' | b'"' | b'}' | b']' | b'&' | b'/'), b'"') => true,
             _ => false,
         }
     }

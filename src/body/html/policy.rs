@@ -11,9 +11,9 @@ const CONNECT_DIRECTIVES: [&str; 2] = ["connect-src", "default-src"];
 pub struct Scripts<'a> {
     pub address: &'a str,
     pub hash: &'a str,
-    /// `None` if the page gets no guard.
+    /// It is `None` if the page gets no guard.
     pub guard_hash: Option<&'a str>,
-    /// The one that the elements carry.
+    /// The nonce that our two elements carry.
     pub nonce: Option<&'a str>,
 }
 

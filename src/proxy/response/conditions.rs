@@ -9,10 +9,10 @@ use http::{HeaderMap, HeaderValue, Method, Request, Response, StatusCode};
 use crate::body::MediaType;
 use crate::proxy::message::{body::Body, headers};
 
-/// `Sec-Fetch-Dest` of what may be shown as a page. `empty` is a script's request, such as a service worker's.
-const PAGE_DESTINATIONS: [&str; 7] = ["document", "iframe", "frame", "fencedframe", "embed", "object", "empty"];
+/// The values of `Sec-Fetch-Dest` with which a browser asks for something to show in a window or a frame.
+pub const FRAME_DESTINATIONS: [&str; 6] = ["document", "iframe", "frame", "fencedframe", "embed", "object"];
 
-/// For clients that do not say what they want.
+/// These tell an asset from a page for clients that do not say what they want.
 const ASSET_EXTENSIONS: [&str; 14] =
     ["js", "mjs", "css", "png", "jpg", "jpeg", "gif", "svg", "webp", "avif", "ico", "woff", "woff2", "ttf"];
 
@@ -38,7 +38,7 @@ impl Conditions {
         conditions
     }
 
-    /// Only `If-None-Match`, for a response of our own.
+    /// Reads only `If-None-Match`, for a response of our own.
     pub fn of(headers: &HeaderMap) -> Self {
         Self { tags: tags_of(headers), date: None }
     }
@@ -69,7 +69,9 @@ impl Conditions {
 fn wants_asset(request: &Request<Body>) -> bool {
     let headers = request.headers();
     let extension = request.uri().path().rsplit_once('.').map_or("", |(_, extension)| extension);
-    headers.get("sec-fetch-dest").is_some_and(|kind| !PAGE_DESTINATIONS.iter().any(|page| kind == page))
+    // `empty` is a script's request, such as a service worker's, which may be for a page too.
+    let is_asset = |kind: &HeaderValue| kind != "empty" && !FRAME_DESTINATIONS.iter().any(|frame| kind == frame);
+    headers.get("sec-fetch-dest").is_some_and(is_asset)
         || headers::list(headers, &ACCEPT).next().is_some_and(|best| best.starts_with(b"image/") || best == b"text/css")
         || ASSET_EXTENSIONS.iter().any(|asset| asset.eq_ignore_ascii_case(extension))
 }

@@ -4,6 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::TcpStream;
 use std::sync::{Arc, Barrier};
 
+use serde_json::json;
+
 use super::{HTML, gunzip, gzip};
 use crate::support::{JSON, PASSWORD, Reply, chunk, start};
 
@@ -55,6 +57,14 @@ fn an_error_of_any_type_is_searched() {
             assert_eq!(gate.client().login().text(), r#"{"input": "", "limit": NaN}"#, "{content_type}");
         }
     }
+}
+
+#[test]
+fn a_password_from_a_header_counts_too() {
+    let (backend, gate) = start("decrypt = [{ path = '/api', headers = ['X-Password'] }]");
+    backend.reply(Reply::json(json!({"rejected": PASSWORD})).status(401));
+    let envelope = gate.client().challenge().seal_named(PASSWORD);
+    assert_eq!(gate.client().with_header("X-Password", &envelope).get("/api").json(), json!({"rejected": ""}));
 }
 
 #[test]

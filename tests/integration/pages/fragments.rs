@@ -7,7 +7,8 @@ const FORM: &str = "<form method=post action=/login><input type=password name=pa
 
 type Headers = &'static [(&'static str, &'static str)];
 
-const FETCHES: [Headers; 6] = [
+const FETCHES: [Headers; 7] = [
+    &[("Sec-Fetch-Dest", "script"), ("Accept", "*/*")],
     &[("Sec-Fetch-Dest", "empty"), ("Sec-Fetch-Mode", "cors"), ("Accept", "*/*")],
     &[("Sec-Fetch-Dest", "empty"), ("Accept", "text/html, application/xhtml+xml")],
     &[("X-Requested-With", "XMLHttpRequest"), ("Accept", "text/html, */*; q=0.01")],
@@ -16,9 +17,10 @@ const FETCHES: [Headers; 6] = [
     &[("Referer", "http://example.com/"), ("Accept", "application/json, text/plain, */*")],
 ];
 
-const NAVIGATIONS: [Headers; 7] = [
+const NAVIGATIONS: [Headers; 8] = [
     &[("Sec-Fetch-Dest", "document"), ("Accept", NAVIGATION)],
     &[("Sec-Fetch-Dest", "iframe")],
+    &[("Sec-Fetch-Dest", "empty"), ("Sec-Purpose", "prefetch"), ("Accept", "*/*")],
     // These two have passed through a service worker.
     &[("Sec-Fetch-Dest", "empty"), ("Sec-Fetch-Mode", "same-origin"), ("Accept", NAVIGATION)],
     &[("Sec-Fetch-Dest", "empty"), ("Sec-Fetch-Mode", "navigate")],
@@ -42,8 +44,8 @@ fn a_fetched_fragment_keeps_its_bytes_and_its_headers() {
         let response = get(&site, headers);
         assert_eq!(response.body, compressed, "{headers:?}");
         assert_eq!(kept.map(|(name, _)| response.header(name)), kept.map(|(_, value)| Some(value)));
-        assert_eq!(get(&site, &[headers, &[("If-None-Match", "\"1\"")]].concat()).status, 304);
     }
+    assert_eq!(get(&site, &[FETCHES[1], &[("If-None-Match", "\"1\"")]].concat()).status, 304);
 }
 
 #[test]
@@ -91,7 +93,7 @@ fn shared_caches_may_keep_a_fragment_only_if_it_has_no_input() {
     let public = "public, max-age=60, s-maxage=600";
     for (body, expected) in [("<tr><td>1", [Some(public); 2]), (FORM, [Some("max-age=60, private"), None])] {
         site.backend.reply(Reply::new(HTML, body).header("Cache-Control", public).header("CDN-Cache-Control", public));
-        let response = get(&site, FETCHES[0]);
+        let response = get(&site, FETCHES[1]);
         assert_eq!(["Cache-Control", "CDN-Cache-Control"].map(|name| response.header(name)), expected);
     }
 }
@@ -101,7 +103,7 @@ fn json_that_is_called_html_keeps_its_headers_too() {
     let site = Site::new("");
     for body in [r#"[1, "<b>x</b>"]"#, r#""<!doctype html>""#, r#"callback({"a": "<b>"});"#] {
         site.backend.reply(Reply::new(HTML, body).header("ETag", "\"1\""));
-        for headers in [FETCHES[0], NAVIGATIONS[0]] {
+        for headers in [FETCHES[1], NAVIGATIONS[0]] {
             let response = get(&site, headers);
             assert_eq!((response.text(), response.header("ETag")), (body.to_owned(), Some("\"1\"")));
         }

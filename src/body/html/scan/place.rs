@@ -11,31 +11,47 @@ pub enum Place {
     Name,
     AfterName,
     BeforeValue,
-    /// In a value, which this quote will end.
-    Quoted(u8),
+    DoubleQuoted,
+    SingleQuoted,
     Unquoted,
     /// At the `>`.
     End,
 }
 
+/// [`Place::after`] for each place and byte, since looking it up is several times faster.
+static NEXT_PLACE: [[Place; 256]; 10] = {
+    use Place::*;
+    let places = [TagName, Gap, Slash, Name, AfterName, BeforeValue, DoubleQuoted, SingleQuoted, Unquoted];
+    let mut table = [[End; 256]; 10];
+    let mut index = 0;
+    while index < places.len() * 256 {
+        let (place, byte) = (places[index / 256], index % 256);
+        table[place as usize][byte] = place.after(byte as u8);
+        index += 1;
+    }
+    table
+};
+
 impl Place {
     /// The index of the first byte that leads to another place, and that place.
     #[inline]
     pub fn next_change(self, bytes: &[u8]) -> Option<(usize, Self)> {
-        if let Self::Quoted(quote) = self {
-            return Some((memchr::memchr(quote, bytes)?, Self::Gap));
+        // Values can be long, and most have these quotes.
+        if self == Self::DoubleQuoted {
+            return Some((memchr::memchr(b'"', bytes)?, Self::Gap));
         }
-        bytes.iter().map(|&byte| self.after(byte)).enumerate().find(|&(_, place)| place != self)
+        let next_place = &NEXT_PLACE[self as usize];
+        bytes.iter().map(|&byte| next_place[usize::from(byte)]).enumerate().find(|&(_, place)| place != self)
     }
 
-    #[inline]
-    fn after(self, byte: u8) -> Self {
+    const fn after(self, byte: u8) -> Self {
         let is_space = byte.is_ascii_whitespace();
         match (self, byte) {
-            (Self::Quoted(quote), _) if byte == quote => Self::Gap,
-            (Self::Quoted(_), _) => self,
+            (Self::DoubleQuoted, b'"') | (Self::SingleQuoted, b'\'') => Self::Gap,
+            (Self::DoubleQuoted | Self::SingleQuoted, _) => self,
             (Self::End, _) | (_, b'>') => Self::End,
-            (Self::BeforeValue, b'"' | b'\'') => Self::Quoted(byte),
+            (Self::BeforeValue, b'"') => Self::DoubleQuoted,
+            (Self::BeforeValue, b'\'') => Self::SingleQuoted,
             (Self::BeforeValue, _) if is_space => self,
             (Self::Name | Self::AfterName, _) if is_space => Self::AfterName,
             _ if is_space => Self::Gap,

@@ -6,7 +6,7 @@ use super::foreign::ForeignContent;
 use super::inert::{Inert, Progress, has_mark};
 use super::place::Place;
 use super::skip;
-use super::tag::{Tag, TagName};
+use super::tag::{Initials, Tag, TagName};
 
 /// A longer tag comes in pieces, since pages put whole images into attributes.
 const LONGEST_PIECE: usize = 64 << 10;
@@ -47,6 +47,14 @@ struct OpenTag {
     place: Place,
     /// How far into the piece its last attribute starts, or zero.
     last_attribute: usize,
+    initials: Initials,
+}
+
+impl OpenTag {
+    fn new(start: usize, is_end_tag: bool, known_name: Option<TagName>, place: Place) -> Self {
+        let initials = Initials::default();
+        Self { start, is_end_tag, known_name, first_place: place, place, last_attribute: 0, initials }
+    }
 }
 
 impl Scanner {
@@ -93,10 +101,7 @@ impl Scanner {
     fn enter_markup(&mut self, input: &[u8]) -> Option<bool> {
         self.at = memchr::memchr(b'<', &input[self.at..]).map_or(input.len(), |distance| self.at + distance);
         let (start, text) = (self.at, &input[self.at..]);
-        let tag = |is_end_tag| {
-            let place = Place::TagName;
-            State::Tag(OpenTag { start, is_end_tag, known_name: None, first_place: place, place, last_attribute: 0 })
-        };
+        let tag = |is_end_tag| State::Tag(OpenTag::new(start, is_end_tag, None, Place::TagName));
         let may_be_cdata = self.is_xml || self.foreign.is_current();
         let mut is_doctype = false;
         let (length, state) = match text {
@@ -123,7 +128,10 @@ impl Scanner {
             self.at += distance + 1;
             match place {
                 Place::End => return Some(self.finish_tag(open, input)),
-                Place::Name => open.last_attribute = self.at - 1 - open.start,
+                Place::Name => {
+                    open.last_attribute = self.at - 1 - open.start;
+                    open.initials.add(input[self.at - 1]);
+                }
                 _ => {}
             }
             open.place = place;
@@ -140,8 +148,7 @@ impl Scanner {
             (self.at, place) = (open.start + open.last_attribute, Place::Gap);
         }
         let piece = self.piece(open, input);
-        let (start, known_name) = (self.at, Some(piece.name));
-        self.state = State::Tag(OpenTag { start, known_name, first_place: place, place, last_attribute: 0, ..open });
+        self.state = State::Tag(OpenTag::new(self.at, open.is_end_tag, Some(piece.name), place));
         Some(piece)
     }
 
@@ -174,6 +181,7 @@ impl Scanner {
             span: open.start..self.at,
             input,
             first_place: open.first_place,
+            initials: open.initials,
         }
     }
 }

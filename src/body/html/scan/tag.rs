@@ -6,11 +6,14 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::place::Place;
 
-/// A tag's name in lower case. It is cut to a length that no name that we know reaches.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// Names are cut to this length, which none that we know reaches.
+const LONGEST_NAME: usize = 16;
+
+/// A tag's name in lower case.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct TagName {
-    bytes: [u8; 16],
-    length: u8,
+    bytes: [u8; LONGEST_NAME],
+    length: usize,
 }
 
 /// A tag, or one piece of a tag that is too long to hold.
@@ -29,7 +32,12 @@ pub struct Tag<'a> {
     pub span: Range<usize>,
     pub(super) input: &'a [u8],
     pub(super) first_place: Place,
+    pub(super) initials: Initials,
 }
+
+/// The letters that the names of a tag's attributes may start with. They spare most searches for an attribute.
+#[derive(Clone, Copy, Default)]
+pub struct Initials(u32);
 
 pub struct Attribute<'a> {
     pub name: &'a [u8],
@@ -42,16 +50,26 @@ pub struct Attribute<'a> {
 impl TagName {
     /// Reads the name at the start of `text`.
     pub fn read(text: &[u8]) -> Self {
-        let mut name = Self::default();
-        for (slot, byte) in name.bytes.iter_mut().zip(text.iter().take_while(|&&byte| !ends_name(byte))) {
-            *slot = byte.to_ascii_lowercase();
-            name.length += 1;
-        }
-        name
+        let mut bytes = [0; LONGEST_NAME];
+        let length = text.iter().take(LONGEST_NAME).take_while(|&&byte| !ends_name(byte)).count();
+        bytes[..length].copy_from_slice(&text[..length]);
+        bytes.make_ascii_lowercase();
+        Self { bytes, length }
     }
 
     pub fn as_bytes(&self) -> &[u8] {
-        &self.bytes[..usize::from(self.length)]
+        &self.bytes[..self.length]
+    }
+}
+
+impl Initials {
+    /// Five bits of a byte tell letters apart in either case.
+    pub fn add(&mut self, letter: u8) {
+        self.0 |= 1 << (letter % 32);
+    }
+
+    fn has(self, letter: u8) -> bool {
+        self.0 & (1 << (letter % 32)) != 0
     }
 }
 
@@ -66,6 +84,9 @@ impl<'a> Tag<'a> {
 
     /// Of a repeated attribute the first counts, as in browsers.
     pub fn attribute(&self, name: &str) -> Option<Attribute<'a>> {
+        if !name.bytes().next().is_some_and(|letter| self.initials.has(letter)) {
+            return None;
+        }
         self.attributes().find(|attribute| attribute.is_named(name))
     }
 

@@ -7,7 +7,7 @@ use http::header::{ACCEPT, CACHE_CONTROL, REFERER, VARY};
 use http::{HeaderMap, HeaderValue};
 
 use crate::body::MediaType;
-use crate::proxy::message::headers;
+use crate::proxy::{message::headers, response::conditions::FRAME_DESTINATIONS};
 
 #[derive(Clone, Copy)]
 pub struct Requester {
@@ -26,8 +26,11 @@ impl Requester {
             return Self { may_show: true, deciding_headers: "accept" };
         }
         if headers.contains_key("sec-fetch-dest") {
-            let may_show = !has("sec-fetch-dest", "empty") || has("sec-fetch-mode", "navigate");
-            return Self { may_show, deciding_headers: "accept, sec-fetch-dest, sec-fetch-mode" };
+            let may_show = FRAME_DESTINATIONS.iter().any(|kind| has("sec-fetch-dest", kind))
+                || has("sec-fetch-mode", "navigate")
+                // A browser keeps what it prefetches for the next navigation.
+                || headers.contains_key("sec-purpose");
+            return Self { may_show, deciding_headers: "accept, sec-fetch-dest, sec-fetch-mode, sec-purpose" };
         }
         // Browsers send no `Sec-Fetch-Dest` over plain HTTP, and some proxies drop it.
         let is_from_script = has("x-requested-with", "XMLHttpRequest")

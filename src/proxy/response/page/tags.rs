@@ -29,7 +29,7 @@ pub fn admit(headers: &mut HeaderMap, snapshot: &Snapshot, address: &str, challe
         }
     }
 
-    // Only where it is needed: during an upgrade, the script may come from a replica that has another.
+    // The hash is demanded only where it must be, since during an upgrade, the script may come from a replica that has another.
     let needs_integrity = policy::needs_integrity(&all, nonce) || headers.contains_key("integrity-policy");
     let integrity =
         if needs_integrity { format!(r#" integrity="{}" crossorigin="""#, script.hash) } else { String::new() };
@@ -38,7 +38,7 @@ pub fn admit(headers: &mut HeaderMap, snapshot: &Snapshot, address: &str, challe
     format!(r#"<script src="{}/sealgate.js?v={}"{nonce}{integrity}></script>{guard}"#, policy.prefix, script.version)
 }
 
-/// How a policy names one of our routes. It has no way to write a path without a host, nor some hosts at all.
+/// Returns how a policy names one of our routes. A policy has no way to write a path without a host, nor some hosts at all.
 pub fn source(host: Option<&HeaderValue>, path: &str) -> String {
     let is_plain = |host: &&str| host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-:".contains(&byte));
     let host = host.and_then(|host| host.to_str().ok()).filter(is_plain);
