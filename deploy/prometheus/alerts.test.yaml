@@ -222,3 +222,18 @@ tests:
           - exp_labels: { severity: warning, instance: one, job: sealgate }
             exp_annotations:
               summary: one uses 90% of its file descriptors.
+
+  - name: log lines are dropped for a moment
+    interval: 1m
+    input_series:
+      - series: sealgate_log_lines_dropped_total{instance="one"}
+        values: 0x5 40x20
+    alert_rule_test:
+      - { alertname: SealgateLogLinesDropped, eval_time: 4m, exp_alerts: [] }
+      - alertname: SealgateLogLinesDropped
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: one }
+            exp_annotations:
+              summary: one drops log lines, since they are not read fast enough.
+      - { alertname: SealgateLogLinesDropped, eval_time: 20m, exp_alerts: [] }

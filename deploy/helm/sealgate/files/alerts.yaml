@@ -84,3 +84,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} uses {{ $value | humanizePercentage }} of its file descriptors."
+
+      - alert: SealgateLogLinesDropped
+        expr: increase(sealgate_log_lines_dropped_total[10m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} drops log lines, since they are not read fast enough."
