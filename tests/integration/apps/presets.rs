@@ -1,15 +1,12 @@
-//! Each preset against a scripted backend. `tests/browser/django.test.js` has the real Django.
+//! Each preset against a scripted backend. `tests/apps/` has the real products.
 
 use serde_json::json;
 
-use crate::support::{Backend, Challenge, FORM, Gate, MEMBER, PASSWORD, Reply, form, start};
+use super::preset;
+use crate::support::{Challenge, FORM, MEMBER, PASSWORD, Reply, form};
 
 const HTML: &str = "text/html";
 const SCRIPT: &str = "/_sealgate/sealgate.js";
-
-fn preset(entry: &str) -> (Backend, Gate) {
-    start(&format!("decrypt = []\ninject = []\npresets = [{entry}]"))
-}
 
 /// Checks that the page has the script, and that each `PATH FIELD` is opened and enforced, in a form and in JSON.
 #[track_caller]
@@ -21,7 +18,7 @@ fn protects(entry: &str, page: &str, routes: &[&str]) {
         assert_eq!(backend.last().form(), [(field.into(), PASSWORD.into())], "{path}");
         assert_eq!(client.post_json(path, &json!({ field: PASSWORD })).outcome(), "400 E2EE_REQUIRED", "{path}");
     }
-    backend.reply(Reply::new(HTML, "<p>"));
+    backend.reply(Reply::new(HTML, "<!doctype html><p>"));
     assert!(client.get(page).text().contains(SCRIPT));
 }
 
@@ -48,9 +45,64 @@ fn keycloak() {
 }
 
 #[test]
-fn keycloaks_password_grant_is_optional_in_any_mode() {
-    let (_backend, gate) = preset("{ name = 'keycloak', mode = 'enforce' }");
-    assert_eq!(gate.client().post("/realms/a/protocol/openid-connect/token", FORM, "password=x").outcome(), "200");
+fn keycloaks_admin_console_gets_the_script() {
+    for console in ["/admin/master/console/", "/auth/admin/shop/console/"] {
+        protects("'keycloak'", console, &[]);
+    }
+}
+
+#[test]
+fn wordpress() {
+    let routes = [
+        "/wp-login.php pwd",
+        "/blog/wp-login.php?action=resetpass pass1",
+        "/wp-login.php?action=postpass post_password",
+        "/wp-admin/profile.php pass2",
+        "/wp-admin/user-edit.php pass1",
+        "/wp-admin/network/user-new.php pass1",
+        "/site/wp-admin/user/profile.php pass1",
+        "/wp-admin/setup-config.php?step=2 pwd",
+        "/wp-admin/install.php?step=2 admin_password",
+        "/wp-admin/install.php?step=2 admin_password2",
+        "/wp-admin/update.php?action=upgrade-plugin password",
+    ];
+    protects("'wordpress'", "/2026/01/a-protected-post/", &routes);
+}
+
+#[test]
+fn wordpress_takes_posts_and_media_of_any_size() {
+    let (backend, gate) = preset("'wordpress'");
+    let content = "a".repeat(2 << 20);
+    for path in ["/wp-admin/post.php", "/wp-admin/admin-ajax.php", "/wp-json/wp/v2/media", "/index.php?rest_route=/"] {
+        assert_eq!(gate.client().post(path, FORM, form(&[("content", &content)])).outcome(), "200", "{path}");
+        assert!(backend.last().body.ends_with(content.as_bytes()));
+    }
+}
+
+#[test]
+fn java_ee() {
+    let routes = ["/j_security_check j_password", "/shop/orders/j_security_check;jsessionid=1A2B j_password"];
+    protects("'java-ee'", "/shop/orders/7", &routes);
+}
+
+#[test]
+fn allauth() {
+    let routes = [
+        "/accounts/login/ password",
+        "/accounts/signup/ password2",
+        "/accounts/reauthenticate/ password",
+        "/accounts/password/change/ oldpassword",
+        "/accounts/password/set/ password1",
+        "/accounts/password/reset/key/1z-set-password/ password1",
+        "/accounts/password/reset/complete/ password2",
+        "/_allauth/browser/v1/auth/login password",
+        "/_allauth/browser/v1/auth/signup password",
+        "/_allauth/browser/v1/auth/reauthenticate password",
+        "/_allauth/browser/v1/auth/password/reset password",
+        "/api/users/browser/v1/account/password/change current_password",
+        "/api/users/browser/v1/account/password/change new_password",
+    ];
+    protects("'allauth'", "/", &routes);
 }
 
 #[test]
