@@ -54,6 +54,7 @@ impl Server {
         // This comes before anything answers a probe, so that no signal meets its default action.
         let signals = Signals::listen().map_err(|error| format!("cannot handle signals: {error}"))?;
         process::raise_file_limit();
+        tokio::spawn(process::return_freed_memory());
         let cannot_register = |error| format!("cannot register the metrics: {error}");
         let metrics = Arc::new(Metrics::new().map_err(cannot_register)?);
         log::count_dropped_lines(&metrics).map_err(cannot_register)?;

@@ -1,5 +1,7 @@
 //! What the operating system is told about this process. Each is best effort: a sandbox may forbid it.
 
+use std::{hint::black_box, time::Duration};
+
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::telemetry::log;
@@ -25,4 +27,15 @@ pub fn keep_secrets() {
 pub fn raise_file_limit() {
     let Rlimit { maximum, .. } = getrlimit(Resource::Nofile);
     let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+}
+
+/// Lets the memory of a burst go back to the operating system when all is quiet again. It runs for ever.
+///
+/// mimalloc returns what has been free for a second, but looks for it only when it frees a whole page. A large block
+/// is a page of its own, and costs no memory as long as nothing is written into it.
+pub async fn return_freed_memory() {
+    loop {
+        tokio::time::sleep(Duration::from_millis(500)).await;
+        drop(black_box(Vec::<u8>::with_capacity(4 << 20)));
+    }
 }

@@ -7,8 +7,8 @@ use hyper::body::Body as _;
 use tokio::time::Instant;
 
 use super::{
-    client_link::ClientLink, connector::Connector, lease::Lease, pool::Pool, private, timers::SpareTimers,
-    upload::Upload,
+    client_link::ClientLink, connector::Connector, lease::Lease, pool::Pool, private, spare::SpareRequest,
+    timers::SpareTimers, upload::Upload,
 };
 use crate::{
     config::Policy,
@@ -93,7 +93,7 @@ impl Upstream {
                 None => Box::pin(self.connector.connect()).await.map_err(Refusal::UpstreamFailed)?,
             };
             let is_repeatable = !is_fresh && request.method().is_idempotent() && request.body().is_end_stream();
-            let spare = is_repeatable.then(|| copy_head(request));
+            let spare = is_repeatable.then(|| SpareRequest::of(request));
             match sender.try_send_request(std::mem::take(request)).await {
                 Ok(response) => {
                     if private::response_signs_in(&response) {
@@ -103,7 +103,8 @@ impl Upstream {
                     return Ok(response.map(|body| Body::leased(body, lease)));
                 }
                 Err(mut failed) => {
-                    let again = failed.take_message().or(spare.filter(|_| !failed.error().is_parse()));
+                    let spare = spare.filter(|_| !failed.error().is_parse());
+                    let again = failed.take_message().or_else(|| spare?.into_request());
                     let broken = || Refusal::upstream_failed("its answer is missing or broken", failed.error());
                     *request = again.filter(|_| !is_fresh).ok_or_else(broken)?;
                 }
@@ -121,14 +122,4 @@ impl Upstream {
         let permit = self.connector.allowance.acquire(&link.own_permit, policy.limits.connections).await;
         Lease::new(self.pool.take(), permit)
     }
-}
-
-fn copy_head(request: &Request<Body>) -> Request<Body> {
-    let mut copy = Request::new(Body::default());
-    *copy.method_mut() = request.method().clone();
-    *copy.uri_mut() = request.uri().clone();
-    *copy.headers_mut() = request.headers().clone();
-    // With `upstream.keep_header_case`, hyper keeps the names' spelling here.
-    *copy.extensions_mut() = request.extensions().clone();
-    copy
 }

@@ -12,6 +12,7 @@ mod exchange;
 mod lease;
 mod pool;
 mod private;
+mod spare;
 mod timers;
 mod upload;
 

@@ -81,7 +81,11 @@ fn nor_is_an_opened_password() {
 fn an_idempotent_request_without_a_body_is() {
     for method in ["GET", "DELETE"] {
         let (backend, gate) = dropping_each_second_request();
-        assert_eq!(gate.client().request(method, "/", "").outcome(), "204", "{method}");
+        let client = gate.client().with_header("X-Empty", "").with_header("X-Name", "Zoë: a, b");
+        assert_eq!(client.request(method, "/a?b", "").outcome(), "204", "{method}");
+        let again = backend.last();
+        assert_eq!((&*again.method, &*again.target), (method, "/a?b"));
+        assert_eq!([again.header("x-empty"), again.header("x-name")], [Some(""), Some("Zoë: a, b")]);
         assert_eq!(backend.connections(), 2);
     }
 }

@@ -35,6 +35,10 @@ pub async fn finish(
     if backend.is_none() && !socket.unread().trim_ascii().is_empty() {
         session.report_unread();
     }
+    if backend.is_none() && session.drain.has_started() && !activity.is_answering() {
+        // The network may end with the process, as a pod's does, and the kernel would then deliver no more.
+        let _ = socket.wait_until_delivered().await;
+    }
     match (outcome, backend) {
         (Some(Ok(())), Some(backend)) => return tunnel(socket, backend, session.tunnel_observer.take()).await,
         // The body broke off. To an HTTP/1.0 client an orderly close would mean that it is complete.

@@ -28,8 +28,8 @@ const QUIET: Duration = Duration::from_secs(1);
 
 /// When more than this many connections of a worker hold buffers, they give them up much sooner. Otherwise a burst of
 /// new connections would take memory that the allocator is slow to return.
-const CROWD: usize = 128;
-const QUIET_IN_A_CROWD: Duration = Duration::from_millis(20);
+const CROWD: usize = 64;
+const QUIET_IN_A_CROWD: Duration = Duration::from_millis(10);
 
 /// Counts a connection among those that hold buffers, until it is dropped.
 struct Buffered<'a>(&'a Cell<usize>);
