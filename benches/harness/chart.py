@@ -37,12 +37,13 @@ def chart(rows: Sequence[Row], machine: str) -> str:
 
 def _panel(row: Row) -> Iterator[str]:
     yield f'<text class="title" y="14">{escape(row.panel)}</text>'
-    scale = BAR_WIDTH / max(max(samples.values) for samples in row.measured.values())
-    for number, (name, samples) in enumerate(row.measured.items()):
+    bars = {"sealgate": row.ours, **row.others}
+    scale = BAR_WIDTH / max(max(samples.values) for samples in bars.values())
+    for number, (name, samples) in enumerate(bars.items()):
         y = 28 + number * BAR_STEP
-        length = samples.median * scale
-        low, high = (LABEL_WIDTH + value * scale for value in (min(samples.values), max(samples.values)))
-        kind = "ours" if name.startswith("sealgate") else "peer"
+        length = max(samples.median, 0) * scale
+        low, high = (LABEL_WIDTH + max(value, 0) * scale for value in (min(samples.values), max(samples.values)))
+        kind = "ours" if name == "sealgate" else "peer"
         yield f'<text y="{y + 14}">{escape(name)}</text>'
         yield f'<rect class="{kind}" x="{LABEL_WIDTH}" y="{y}" width="{length:.1f}" height="20" rx="2"/>'
         yield f'<path d="M{low:.1f} {y + 6}v8m0 -4H{high:.1f}m0 -4v8"/>'

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,6 +19,8 @@ PASS_THROUGH = "/api/accounts/42/profile"
 INJECTED = "/rest/public/authentication/applications/portal/access"
 LOGIN = "/rest/public/authentication/password/check"
 CHANGE = "/rest/public/authentication/password/change"
+# The django preset gives every page the script.
+PAGE = "/site/page.html"
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,15 @@ class Lab:
     @property
     def key(self) -> Path:
         return self.folder / "key.pem"
+
+    @property
+    def identity(self) -> Path:
+        """A TLS certificate and its key, in one file."""
+        return self.folder / "tls.pem"
+
+    def with_few_rounds(self, most: int = 3) -> "Lab":
+        """Memory varies little, and filling it takes long."""
+        return replace(self, rounds=min(self.rounds, most))
 
     def scaled(self, count: int) -> int:
         return max(1, round(count * self.scale))

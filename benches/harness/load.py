@@ -1,6 +1,7 @@
 """Ways to send requests. Each fails unless every answer has status 200."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-from .lab import PASSWORD, RIG, Lab
+from .lab import LOGIN, PASS_THROUGH, PASSWORD, RIG, Lab
 from .processes import PATIENCE, Failure, Server, output
 
 CONNECTIONS = 64
@@ -45,14 +46,25 @@ def call(
     return response.read()
 
 
-def flood(server: Server, path: str, seconds: int) -> int:
-    """As many GET requests as wrk can make in that time. Returns their number."""
+def flood(lab: Lab, server: Server, path: str, headers: dict[str, str]) -> int:
+    """As many GET requests as wrk can make in a round. Returns their number."""
     script = Path(__file__).with_name("status.lua")
-    options = ("-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", f"--timeout={PATIENCE}s", f"-s{script}")
-    answered, failed = map(int, output("wrk", *options, f"http://{server.address}{path}").splitlines()[-1].split())
+    options = ("-t1", f"-c{lab.scaled(CONNECTIONS)}", f"-d{lab.seconds}s", f"--timeout={PATIENCE}s", f"-s{script}")
+    report = output("wrk", *options, *_header_flags(headers), f"http://{server.address}{path}")
+    answered, failed = map(int, report.splitlines()[-1].split())
     if failed or not answered:
         raise Failure(f"{path}: {answered} answers, {failed} failures")
     return answered
+
+
+def flood_http2(server: Server, seconds: int) -> int:
+    """The same with h2load, over TLS and with eight streams on each connection."""
+    options = (f"--duration={seconds}", f"--clients={CONNECTIONS // 8}", "--max-concurrent-streams=8")
+    report = output("h2load", *options, f"https://{server.address}{PASS_THROUGH}")
+    counts = re.search(r" 0 failed, 0 errored.*\nstatus codes: ([1-9]\d*) 2xx, 0 3xx, 0 4xx, 0 5xx", report)
+    if not counts or "Application protocol: h2" not in report:
+        raise Failure(f"not all went well over HTTP/2:\n{report}")
+    return int(counts[1])
 
 
 def get(server: Server, path: str, count: int, rate: float | None = None) -> Sent:
@@ -74,11 +86,15 @@ def post(
         return _load(server, path, rate, connections, f"--bodies={file.name}", *headers)
 
 
-def seal(gate: Server, count: int, fields: Sequence[str] = ("password",), *, for_njs: bool = False) -> Sealed:
+def seal(
+    gate: Server, count: int, fields: Sequence[str] = ("password",), *, kem: str = "", for_njs: bool = False
+) -> Sealed:
     """`count` request bodies, each under a fresh challenge from `gate`. njs can only open OAEP with SHA-1."""
     options = [f"--count={count}", f"--password={PASSWORD}", *(f"--field={field}" for field in fields)]
     if for_njs:
         options.append("--sha1")
+    if kem:
+        options += [f"--kem={kem}", f"--path={LOGIN}"]
     lines = [json.loads(line) for line in output(RIG, "seal", gate.address, *options).splitlines()]
     bodies = [json.dumps({"username": "ada", **line["fields"]}, separators=(",", ":")) for line in lines]
     return Sealed(bodies, {wrapped: key for line in lines for wrapped, key in line["keys"].items()})
@@ -96,10 +112,10 @@ def cpu_per_request(server: Server, work: Callable[[], int]) -> float:
     return (server.cpu_seconds() - before) / requests * 1e6
 
 
-def flood_cost(lab: Lab, server: Server, path: str) -> Callable[[], float]:
+def flood_cost(lab: Lab, server: Server, path: str, headers: dict[str, str] | None = None) -> Callable[[], float]:
     """Warms the server up, and returns what measures one round."""
-    get(server, path, 2 * CONNECTIONS)
-    return lambda: cpu_per_request(server, lambda: flood(server, path, lab.seconds))
+    flood(lab, server, path, headers or {})
+    return lambda: cpu_per_request(server, lambda: flood(lab, server, path, headers or {}))
 
 
 def post_cost(server: Server, path: str, bodies: Iterable[str], connections: int = CONNECTIONS) -> float:
@@ -110,6 +126,10 @@ def require_challenge(gate: Server, path: str) -> None:
     """A status cannot show that an answer was injected."""
     if b'"e2eEncryptionInformation"' not in fetch(gate.port, path):
         raise Failure(f"the answer to {path} has no challenge")
+
+
+def _header_flags(headers: dict[str, str]) -> list[str]:
+    return [f"--header={name}: {value}" for name, value in headers.items()]
 
 
 def _load(server: Server, path: str, rate: float | None, connections: int, *options: str) -> Sent:

@@ -48,10 +48,10 @@ class Server:
                 return now
         raise Failure("the proxy stays busy without any load")
 
-    def megabytes(self) -> float:
-        """Resident memory of all its processes."""
+    def megabytes(self, figure: str = "VmRSS") -> float:
+        """Resident memory of all its processes: the present one, or with `VmHWM` the highest so far."""
         status = "".join(Path(f"/proc/{pid}/status").read_text() for pid in self._family())
-        return sum(map(int, re.findall(r"VmRSS:\s+(\d+)", status))) * 1024 / 1e6
+        return sum(map(int, re.findall(rf"{figure}:\s+(\d+)", status))) * 1024 / 1e6
 
     def _family(self) -> list[int]:
         """nginx has a master and a worker; `serve` gives them a process group."""

@@ -1,4 +1,4 @@
-"""Figures, their targets, and the table."""
+"""Figures, and the table that the manual shows."""
 
 from __future__ import annotations
 
@@ -21,15 +21,19 @@ class Samples:
     def over(self, other: Samples) -> Samples:
         return Samples([a / b for a, b in zip(self.values, other.values, strict=True)], "×")
 
+    def percent(self) -> Samples:
+        return Samples([value * 100 for value in self.values], "%")
+
     def minus(self, other: Samples) -> Samples:
         return Samples([a - b for a, b in zip(self.values, other.values, strict=True)], self.unit)
 
     def number(self, value: float) -> str:
-        return f"{value:,.{2 if self.unit in ('×', 'ms') else 1 if value < 100 else 0}f}"
+        digits = 2 if self.unit in ("×", "ms") else 0 if value >= 100 or self.unit == "%" else 1
+        return f"{value:,.{digits}f}"
 
     @property
     def figure(self) -> str:
-        return f"{self.number(self.median)} {self.unit}"
+        return self.number(self.median) + ("%" if self.unit == "%" else f" {self.unit}")
 
     @property
     def spread(self) -> str:
@@ -39,31 +43,29 @@ class Samples:
 @dataclass(frozen=True)
 class Row:
     work: str
-    result: Samples
-    limit: float
-    # What the limit refers to, such as "nginx's CPU".
-    reference: str
-    measured: Mapping[str, Samples]
-    at_least: bool = False
-    # The title of a panel with `measured`, for the rows that the chart shows.
+    ours: Samples
+    others: Mapping[str, Samples]
+    # A ratio or a difference, and the words that follow it, such as "nginx".
+    comparison: tuple[Samples, str] | None = None
+    # The title of its panel, if the chart shows this row.
     panel: str = ""
 
-    @property
-    def met(self) -> bool:
-        return self.result.median >= self.limit if self.at_least else self.result.median <= self.limit
+    def cells(self) -> list[str]:
+        others = ", ".join(f"{name} {samples.figure}" for name, samples in self.others.items())
+        if not self.comparison:
+            spread = f" ({self.ours.spread})" if len(self.ours.values) > 1 else ""
+            return [self.work, self.ours.figure + spread, others, ""]
+        result, words = self.comparison
+        return [self.work, self.ours.figure, others, f"{result.figure} {words} ({result.spread})"]
 
-    @property
-    def target(self) -> str:
-        return f"{'at least' if self.at_least else 'at most'} {self.limit:g} {self.result.unit} {self.reference}"
+
+def beside(peer: str, work: str, measured: Mapping[str, Samples], panel: str = "") -> Row:
+    """Makes a row of sealgate and its peers, with its ratio to `peer` if one is named."""
+    ours = measured["sealgate"]
+    others = {name: samples for name, samples in measured.items() if name != "sealgate"}
+    return Row(work, ours, others, (ours.over(measured[peer]), peer) if peer else None, panel)
 
 
-def table(rows: Sequence[Row], judged: bool) -> str:
-    """Markdown that also reads well on a terminal."""
-    lines = [["Work", "Target", "Median", "Spread", "Result", "Measured: median (spread)"]]
-    for row in rows:
-        verdict = "not judged" if not judged else "met" if row.met else "missed"
-        measured = ", ".join(f"{name} {each.figure} ({each.spread})" for name, each in row.measured.items())
-        lines.append([row.work, row.target, row.result.figure, row.result.spread, verdict, measured])
-    widths = [max(len(line[column]) for line in lines) for column in range(5)] + [3]
-    lines.insert(1, ["-" * width for width in widths])
-    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
+def table(rows: Sequence[Row]) -> str:
+    lines = ["| " + " | ".join(row.cells()) + " |" for row in rows]
+    return "\n".join(["| Work | sealgate | Beside it | Comparison |", "|---|---|---|---|", *lines])

@@ -1,12 +1,15 @@
-"""The backend, the KMS double and the proxies, each with one worker, keep-alive and no access log."""
+"""The backend, Redis, the KMS double and the proxies, each with one worker, keep-alive and no access log."""
 
-import json
+import gzip
 import re
+import textwrap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import Protocol
 
+from . import content
 from .lab import PASS_THROUGH, PASSWORD, RIG, SEALGATE, Lab
 from .load import fetch
 from .processes import LOAD_CORE, PATIENCE, PROXY_CORE, Failure, Server, free_port, serve
@@ -20,17 +23,24 @@ USUAL_CONNECTIONS = 1024
 KMS_DELAY_MS = 20
 
 
-def document(size: int) -> str:
-    """A login step's answer of about `size` bytes, most of them in small members that a parser must walk."""
-    entries = [{"id": n, "name": f"entry {n:05}", "active": True} for n in range(10_000, 10_000 + (size - 100) // 48)]
-    attributes = {"entries": entries, "nextAuthStep": "PASSWORD_REQUIRED"}
-    return json.dumps({"data": {"type": "authentication.session", "attributes": attributes}}, separators=(",", ":"))
+class Proxy(Protocol):
+    """Starts a proxy that passes requests on. `connections` raises its limit."""
+
+    def __call__(self, lab: Lab, connections: int | None = None, *, tls: bool = False) -> Running: ...
 
 
 def backend(lab: Lab) -> Running:
-    port = lab.backend_port
-    site = _fill("backend.conf", port=port, folder=lab.folder, password=PASSWORD, document=document(1024))
+    port, page = lab.backend_port, content.page().encode()
+    (lab.folder / "page.html").write_bytes(page)
+    (lab.folder / "page.html.gz").write_bytes(gzip.compress(page, 6))
+    site = _fill("backend.conf", port=port, folder=lab.folder, password=PASSWORD, document=content.document(1024))
     return _nginx(lab, port, site, modules=NJS, core=LOAD_CORE)
+
+
+def redis(lab: Lab) -> Running:
+    port = free_port()
+    command = ("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", lab.folder)
+    return serve(*command, core=LOAD_CORE, port=port, log=lab.folder / f"{port}.log")
 
 
 def kms(lab: Lab) -> Running:
@@ -40,12 +50,22 @@ def kms(lab: Lab) -> Running:
 
 
 @contextmanager
-def sealgate(lab: Lab, connections: int | None = None, *, settings: str = "", key: str = "") -> Iterator[Server]:
-    """As shipped, with the airlock preset. `settings` and `key` are TOML with dotted keys."""
+def sealgate(
+    lab: Lab,
+    connections: int | None = None,
+    *,
+    tls: bool = False,
+    preset: str = "airlock",
+    settings: str = "",
+    key: str = "",
+) -> Iterator[Server]:
+    """Runs it as shipped. `settings` and `key` are TOML with dotted keys."""
     port, admin = free_port(), free_port()
     lines = [
-        'presets = ["airlock"]',
-        f'server = {{ listen = "127.0.0.1:{port}", workers = 1 }}',
+        f'presets = ["{preset}"]',
+        f'server.listen = "127.0.0.1:{port}"',
+        "server.workers = 1",
+        f'server.tls = {{ cert = "{lab.identity}", key = "{lab.identity}" }}' if tls else "",
         f'admin.listen = "127.0.0.1:{admin}"',
         f'upstream.url = "http://127.0.0.1:{lab.backend_port}"',
         key or f'key = {{ provider = "file", path = "{lab.key.name}" }}',
@@ -58,31 +78,53 @@ def sealgate(lab: Lab, connections: int | None = None, *, settings: str = "", ke
         SEALGATE, "serve", "--config", config, core=PROXY_CORE, port=port, log=config.with_suffix(".log")
     ) as gate:
         _await_ready(admin)
-        fetch(port, PASS_THROUGH)
+        if not tls:
+            fetch(port, PASS_THROUGH)
         yield gate
 
 
-def nginx(lab: Lab, connections: int | None = None) -> Running:
-    port = free_port()
-    site = _fill("proxy.conf", port=port, backend=lab.backend_port, more="")
-    return _nginx(lab, port, site, connections=connections)
+def nginx(lab: Lab, connections: int | None = None, *, tls: bool = False) -> Running:
+    if not tls:
+        return _nginx_proxy(lab, connections=connections)
+    more = f"ssl_protocols TLSv1.3; ssl_certificate {lab.identity}; ssl_certificate_key {lab.identity};"
+    return _nginx_proxy(lab, more, listen="ssl http2", connections=connections)
 
 
 def njs(lab: Lab) -> Running:
-    port = free_port()
-    login = _fill("login.conf", key=re.sub(r"-----.*-----|\s", "", lab.key.read_text()))
-    return _nginx(lab, port, _fill("proxy.conf", port=port, backend=lab.backend_port, more=login), modules=NJS)
+    return _nginx_proxy(lab, _fill("login.conf", key=re.sub(r"-----.*-----|\s", "", lab.key.read_text())), modules=NJS)
 
 
-def haproxy(lab: Lab, connections: int | None = None) -> Running:
-    port = free_port()
+def sub_filter(lab: Lab) -> Running:
+    return _nginx_proxy(lab, _fill("page.conf"))
+
+
+def haproxy(lab: Lab, connections: int | None = None, *, tls: bool = False) -> Running:
+    port, most = free_port(), connections or USUAL_CONNECTIONS
     config = lab.folder / f"{port}.cfg"
-    text = _fill("haproxy.cfg", port=port, backend=lab.backend_port, connections=connections or USUAL_CONNECTIONS)
-    config.write_text(text)
+    bind = f"ssl crt {lab.identity} alpn h2" if tls else ""
+    config.write_text(_fill("haproxy.cfg", port=port, backend=lab.backend_port, connections=most, tls=bind))
     return serve("haproxy", "-db", "-f", config, core=PROXY_CORE, port=port, log=config.with_suffix(".log"))
 
 
-PROXIES: dict[str, Callable[[Lab, int | None], Running]] = {"sealgate": sealgate, "nginx": nginx, "HAProxy": haproxy}
+def envoy(lab: Lab, connections: int | None = None, *, tls: bool = False) -> Running:
+    """Envoy has no limit on connections unless it is given one."""
+    port = free_port()
+    config = lab.folder / f"{port}.yaml"
+    socket = "\n" + textwrap.indent(_fill("envoy-tls.yaml", identity=lab.identity), " " * 10) if tls else ""
+    config.write_text(_fill("envoy.yaml", port=port, backend=lab.backend_port, tls=socket))
+    options = ("--concurrency", 1, "--disable-hot-restart", "--log-level", "error")
+    return serve("envoy", "-c", config, *options, core=PROXY_CORE, port=port, log=config.with_suffix(".log"))
+
+
+PROXIES: dict[str, Proxy] = {"sealgate": sealgate, "nginx": nginx, "HAProxy": haproxy, "Envoy": envoy}
+
+
+def _nginx_proxy(
+    lab: Lab, more: str = "", *, listen: str = "", modules: str = "", connections: int | None = None
+) -> Running:
+    port = free_port()
+    site = _fill("proxy.conf", port=port, listen=listen, backend=lab.backend_port, more=more)
+    return _nginx(lab, port, site, modules=modules, connections=connections)
 
 
 def _nginx(

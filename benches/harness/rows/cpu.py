@@ -1,62 +1,75 @@
-"""The proxy's own CPU time for a request."""
+"""The proxy's own CPU time for a request that is no login."""
 
-import resource
+import gzip
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 
 from .. import load, servers
-from ..lab import INJECTED, LOGIN, PASS_THROUGH, RIG, Lab
-from ..processes import PROXY_CORE, Server, output
-from ..report import Row
+from ..lab import INJECTED, PAGE, PASS_THROUGH, Lab
+from ..processes import Failure, Server
+from ..report import Row, beside
+
+BROWSER = {"Accept": "text/html,application/xhtml+xml,*/*;q=0.8", "Sec-Fetch-Dest": "document"}
 
 
 def pass_through(lab: Lab) -> list[Row]:
     """CPU for a 1 KB answer, untouched and with a challenge injected"""
     with ExitStack() as stack:
-        proxies = {name: stack.enter_context(start(lab, None)) for name, start in servers.PROXIES.items()}
+        proxies = {name: stack.enter_context(start(lab)) for name, start in servers.PROXIES.items()}
         load.require_challenge(proxies["sealgate"], INJECTED)
-        measures = {name: load.flood_cost(lab, proxy, PASS_THROUGH) for name, proxy in proxies.items()}
-        measures["sealgate, injecting"] = load.flood_cost(lab, proxies["sealgate"], INJECTED)
-        cost = lab.sample(measures, "µs")
+        measures = {"injecting": load.flood_cost(lab, proxies["sealgate"], INJECTED)}
+        measures |= {name: load.flood_cost(lab, proxy, PASS_THROUGH) for name, proxy in proxies.items()}
+        cost = _more_rounds(lab).sample(measures, "µs")
 
-    ours, injecting = cost["sealgate"], cost["sealgate, injecting"]
-    work, panel = "Pass-through, 1 KB JSON, 64 connections", "CPU time for a request with a 1 KB answer"
+    injecting = cost.pop("injecting")
     return [
-        Row(work, ours.over(cost["nginx"]), 1.1, "nginx's CPU", cost, panel=panel),
-        Row(
-            "The same with a challenge injected",
-            injecting.over(ours),
-            1.35,
-            "our pass-through",
-            {"sealgate": injecting},
-        ),
+        beside("nginx", "Pass-through, 1 KB of JSON", cost, panel="CPU time for a request with a 1 KB answer"),
+        Row("The same with a challenge injected", injecting, {}, (injecting.over(cost["sealgate"]), "pass-through")),
     ]
 
 
-def login(lab: Lab) -> list[Row]:
-    """CPU for a login with a local RSA-2048 key"""
-    with servers.sealgate(lab) as gate, servers.njs(lab) as njs:
-
-        def logins(proxy: Server, per_second: int) -> float:
-            sealed = load.seal(gate, lab.scaled(per_second * lab.seconds), for_njs=proxy is njs)
-            return load.post_cost(proxy, LOGIN, sealed.bodies)
-
-        measures = {
-            "sealgate": lambda: logins(gate, 2000),
-            "bare RSA": lambda: _bare_rsa(lab),
-            "nginx with njs": lambda: logins(njs, 500),
-        }
-        cost = lab.sample(measures, "µs")
-
-    ours, scripted = cost["sealgate"], cost["nginx with njs"]
-    work, panel = "Login with a local RSA-2048 key", "CPU time for a login with RSA-2048"
-    return [
-        Row(work, cost["bare RSA"].over(ours), 0.85, "the bare RSA rate", cost, at_least=True, panel=panel),
-        Row("The same beside njs", scripted.over(ours), 3, "njs's rate", {"nginx with njs": scripted}, at_least=True),
-    ]
+def over_http2(lab: Lab) -> list[Row]:
+    """CPU for a 1 KB answer over TLS and HTTP/2"""
+    with ExitStack() as stack:
+        measures = {}
+        for name, start in servers.PROXIES.items():
+            proxy = stack.enter_context(start(lab, tls=True))
+            measures[name] = partial(load.cpu_per_request, proxy, partial(load.flood_http2, proxy, lab.seconds))
+            measures[name]()  # This warms the proxy up.
+        cost = _more_rounds(lab).sample(measures, "µs")
+    return [beside("nginx", "Pass-through over TLS and HTTP/2", cost, panel="The same over TLS and HTTP/2")]
 
 
-def _bare_rsa(lab: Lab) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    count = int(output(RIG, "rsa", lab.key, f"--seconds={lab.seconds}", core=PROXY_CORE))
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return (after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime) / count * 1e6
+def page(lab: Lab) -> list[Row]:
+    """CPU for a 50 KB page that gets the script, plain and in gzip"""
+    rows = []
+    with servers.sealgate(lab, preset="django") as gate, servers.sub_filter(lab) as nginx:
+        proxies = {"sealgate": gate, "nginx's sub_filter": nginx}
+        for work, panel, coding in (
+            ("A 50 KB page that gets the script", "CPU time for a 50 KB page", "identity"),
+            ("The same in gzip", "The same in gzip", "gzip"),
+        ):
+            headers = {**BROWSER, "Accept-Encoding": coding}
+            measures = {}
+            for name, proxy in proxies.items():
+                _require_script(proxy, headers)
+                measures[name] = load.flood_cost(lab, proxy, PAGE, headers)
+            rows.append(beside("nginx's sub_filter", work, _more_rounds(lab).sample(measures, "µs"), panel))
+    return rows
+
+
+def _require_script(proxy: Server, headers: dict[str, str]) -> None:
+    """A status cannot show that the page was rewritten, or that it was compressed."""
+    body = load.fetch(proxy.port, PAGE, headers=headers)
+    if headers["Accept-Encoding"] == "gzip":
+        if not body.startswith(b"\x1f\x8b"):
+            raise Failure("the page is not compressed")
+        body = gzip.decompress(body)
+    if b"/_sealgate/" not in body or not body.rstrip().endswith(b"</html>"):
+        raise Failure("the page lacks the script, or its end")
+
+
+def _more_rounds(lab: Lab) -> Lab:
+    """These rows compare figures that lie close together."""
+    return replace(lab, rounds=2 * lab.rounds - 1)

@@ -47,21 +47,11 @@ def through_kms(lab: Lab) -> list[Row]:
 
     ours, alone = _p99(sent["login"]), _p99(sent["double"])
     changes, one_trip = _p50(sent["change"]), _p50(sent["double"])
+    work = f"A login through a {servers.KMS_DELAY_MS} ms KMS double, {rate} a second: p99"
     return [
+        Row(work, ours, {"the double alone": alone}, (ours.minus(alone), "more")),
         Row(
-            f"Login through a {servers.KMS_DELAY_MS} ms KMS double, {rate} a second",
-            ours.minus(alone),
-            2,
-            "above the double's p99",
-            {"sealgate": ours, "the double": alone},
-        ),
-        # Two round trips would give 2.
-        Row(
-            "A change with two passwords",
-            changes.over(one_trip),
-            1.25,
-            "one round trip",
-            {"sealgate": changes, "the double": one_trip},
+            "A change with two passwords: median", changes, {"one call": one_trip}, (changes.over(one_trip), "one call")
         ),
     ]
 
@@ -87,14 +77,15 @@ def beside_logins(lab: Lab) -> list[Row]:
             logins.result()
             return sent
 
-        measures = {}
+        measures = {"sealgate without": partial(alone, gate)}
         for name, proxy in {"sealgate": gate, "nginx with njs": njs}.items():
-            measures[f"{name} without"] = partial(alone, proxy)
             measures[name] = partial(disturbed, proxy, half_a_core(proxy))
         p99 = {name: _p99(rounds) for name, rounds in lab.interleave(measures).items()}
 
-    rise = p99["sealgate"].minus(p99["sealgate without"])
-    return [Row("Pass-through while logins use half a core", rise, 2, "above the p99 without", p99)]
+    ours = p99.pop("sealgate")
+    rise = ours.minus(p99["sealgate without"])
+    others = {"without logins": p99["sealgate without"], "nginx with njs": p99["nginx with njs"]}
+    return [Row("Pass-through while logins use half a core: p99", ours, others, (rise, "more"))]
 
 
 def _p50(rounds: Sequence[Sent]) -> Samples:

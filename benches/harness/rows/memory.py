@@ -6,18 +6,17 @@ import struct
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from functools import partial
 from http.client import HTTPConnection
 
 from .. import load, servers
 from ..lab import LOGIN, PASS_THROUGH, Lab
 from ..processes import PATIENCE, Failure, Server
-from ..report import Row, Samples
+from ..report import Row, Samples, beside
 
-# Memory varies little, and filling it takes long.
-MOST_ROUNDS = 3
 SETTLE = 0.3
+# sealgate frees the buffers of a connection after a quiet second.
+QUIET = 1.5
 
 
 def idle(lab: Lab) -> list[Row]:
@@ -28,8 +27,7 @@ def idle(lab: Lab) -> list[Row]:
         time.sleep(SETTLE)
         return proxy.megabytes()
 
-    size = _of_each_proxy(lab, measure)
-    return [Row("Idle memory", size["sealgate"], 25, "resident", size, panel="Memory when idle")]
+    return [beside("", "Memory when idle", _of_each_proxy(lab, measure, "MB"), panel="Memory when idle")]
 
 
 def nonces(lab: Lab) -> list[Row]:
@@ -47,15 +45,18 @@ def nonces(lab: Lab) -> list[Row]:
             load.post(gate, LOGIN, witness)
             return size
 
-    size = _fewer_rounds(lab).sample({"sealgate": measure}, "MB")
-    return [Row(f"{count:,} open nonces, each with its own cookie", size["sealgate"], 150, "resident", size)]
+    size = lab.with_few_rounds(1).sample({"sealgate": measure}, "MB")
+    return [beside("", f"Memory with {count:,} open nonces, each with its own cookie", size)]
 
 
 def connections(lab: Lab) -> list[Row]:
-    """memory with 10,000 connections that made a request and stay open"""
+    """memory for each of 10,000 connections that made a request and stay open"""
     count = lab.scaled(10_000)
 
     def measure(proxy: Server) -> float:
+        load.fetch(proxy.port, PASS_THROUGH)
+        time.sleep(SETTLE)
+        before = proxy.megabytes()
         with ExitStack() as stack:
             closed = select.poll()
             for _ in range(count):
@@ -64,25 +65,22 @@ def connections(lab: Lab) -> list[Row]:
                 # Ends with a reset, so that the rounds do not use up the ports.
                 connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
                 closed.register(connection.sock, select.POLLIN)
-            time.sleep(SETTLE)
-            size = proxy.megabytes()
+            time.sleep(QUIET)
+            size = (proxy.megabytes() - before) * 1000 / count
             if closed.poll(0):
                 raise Failure("the proxy closed idle connections")
             return size
 
     # nginx closes idle connections once fewer than a sixteenth of its slots are free.
-    size = _of_each_proxy(_fewer_rounds(lab), measure, limit=count * 9 // 8 + 64)
-    work = f"{count:,} idle connections"
-    return [Row(work, size["sealgate"], 250, "resident", size, panel=f"Memory with {work}")]
+    size = _of_each_proxy(lab.with_few_rounds(1), measure, "KB", limit=count * 9 // 8 + 64)
+    return [beside("", f"Memory for each of {count:,} idle connections", size, panel="Memory for an idle connection")]
 
 
-def _of_each_proxy(lab: Lab, measure: Callable[[Server], float], limit: int | None = None) -> dict[str, Samples]:
+def _of_each_proxy(
+    lab: Lab, measure: Callable[[Server], float], unit: str, limit: int | None = None
+) -> dict[str, Samples]:
     def fresh(name: str) -> float:
         with servers.PROXIES[name](lab, limit) as proxy:
             return measure(proxy)
 
-    return lab.sample({name: partial(fresh, name) for name in servers.PROXIES}, "MB")
-
-
-def _fewer_rounds(lab: Lab) -> Lab:
-    return replace(lab, rounds=min(lab.rounds, MOST_ROUNDS))
+    return lab.with_few_rounds().sample({name: partial(fresh, name) for name in servers.PROXIES}, unit)

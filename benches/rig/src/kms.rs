@@ -1,4 +1,4 @@
-//! A KMS double whose `Decrypt` takes a fixed time and next to no CPU.
+//! A KMS double with an RSA key and a symmetric one. Its RSA `Decrypt` takes a fixed time and next to no CPU.
 
 use std::collections::HashMap;
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -28,7 +28,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let delay = Duration::from_millis(arguments.delay_ms);
-    let double = Arc::new(Double { pair: KeyPair::read(&arguments.key)?, delay, known: RwLock::default() });
+    let double = Arc::new(Double {
+        pair: KeyPair::read(&arguments.key)?,
+        delay,
+        known: RwLock::default(),
+        encrypted: RwLock::default(),
+    });
     for stream in TcpListener::bind(arguments.address)?.incoming() {
         let (stream, double) = (stream?, Arc::clone(&double));
         thread::spawn(move || double.serve(stream).inspect_err(|error| eprintln!("rig: {error}")));
@@ -41,6 +46,8 @@ struct Double {
     delay: Duration,
     /// What the coming round's wrapped keys hold. Real RSA would take a fifth of the core that makes the load.
     known: RwLock<HashMap<String, String>>,
+    /// What the symmetric key has been given to encrypt. A ciphertext is only the name of its entry here.
+    encrypted: RwLock<HashMap<String, Value>>,
 }
 
 impl Double {
@@ -64,9 +71,20 @@ impl Double {
                 "KeyUsage": "ENCRYPT_DECRYPT",
                 "EncryptionAlgorithms": [ALGORITHM],
             })),
+            "TrentService.Encrypt" => {
+                let call: Value = serde_json::from_slice(&request.body)?;
+                let mut encrypted = self.encrypted.write().map_err(|_| "a thread panicked")?;
+                let ciphertext = STANDARD.encode(format!("ciphertext {}", encrypted.len()));
+                encrypted.insert(ciphertext.clone(), call["Plaintext"].clone());
+                Ok(json!({ "KeyId": ARN, "CiphertextBlob": ciphertext }))
+            }
             "TrentService.Decrypt" => {
                 let call: Value = serde_json::from_slice(&request.body)?;
-                let plaintext = self.decrypt(call["CiphertextBlob"].as_str().ok_or("no CiphertextBlob")?)?;
+                let ciphertext = call["CiphertextBlob"].as_str().ok_or("no CiphertextBlob")?;
+                if let Some(plaintext) = self.encrypted.read().map_err(|_| "a thread panicked")?.get(ciphertext) {
+                    return Ok(json!({ "KeyId": ARN, "Plaintext": plaintext }));
+                }
+                let plaintext = self.decrypt(ciphertext)?;
                 thread::sleep(due.saturating_duration_since(Instant::now()));
                 Ok(json!({ "KeyId": ARN, "Plaintext": plaintext, "EncryptionAlgorithm": ALGORITHM }))
             }

@@ -14,7 +14,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 
 #[derive(Parser)]
 enum Command {
-    /// Unwraps keys in a loop, and prints how many
+    /// Unwraps keys in a loop, and prints the microseconds of CPU time that each took
     Rsa(rsa::Arguments),
     /// Prints request bodies with fresh envelopes
     Seal(seal::Arguments),

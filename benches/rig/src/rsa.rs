@@ -29,13 +29,20 @@ pub struct KeyPair {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let pair = KeyPair::read(&arguments.key)?;
     let wrapped = wrap(&pair.public, &[7; 32], &OAEP_SHA256_MGF1SHA256)?;
-    let (start, mut count) = (Instant::now(), 0);
+    let (start, cpu_at_start, mut count) = (Instant::now(), cpu_microseconds()?, 0);
     while start.elapsed().as_secs_f64() < arguments.seconds {
         black_box(pair.decrypt(black_box(&wrapped))?);
         count += 1;
     }
-    println!("{count}");
+    println!("{}", (cpu_microseconds()? - cpu_at_start) / f64::from(count));
     Ok(())
+}
+
+fn cpu_microseconds() -> Result<f64> {
+    // The scheduler brings its figure up to date when a thread yields.
+    std::thread::yield_now();
+    let figures = std::fs::read_to_string("/proc/thread-self/schedstat")?;
+    Ok(figures.split(' ').next().unwrap_or_default().parse::<f64>()? / 1000.0)
 }
 
 pub fn wrap(public_key: &[u8], aes_key: &[u8], algorithm: &'static OaepAlgorithm) -> Result<Vec<u8>> {
