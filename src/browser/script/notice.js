@@ -59,7 +59,8 @@ function button(label, action) {
  */
 function create(tag, style, text = "") {
   const element = document.createElement(tag);
-  element.style.cssText = style;
+  // The page's own rules must not make the message unreadable.
+  element.style.cssText = `${style};`.replaceAll(";", "!important;");
   element.textContent = text;
   return element;
 }

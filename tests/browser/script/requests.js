@@ -36,9 +36,9 @@ export function requests(test) {
     "xhr(data())",
     "xhr(new URLSearchParams(data()))",
     "xhr('user=bob&password=' + encodeURIComponent(pw.value), { 'Content-Type': 'application/x-www-form-urlencoded' })",
-    `xhr(['--b', ...[...data()].map(([name, value]) =>
-    '\\r\\nContent-Disposition: form-data; name="' + name + '"\\r\\n\\r\\n' + value + '\\r\\n--b'), '--\\r\\n'].join(''),
-    { 'Content-Type': 'multipart/form-data; boundary=b' })`,
+    `xhr(['--Part7', ...[...data()].map(([name, value]) =>
+    '\\r\\nContent-Disposition: form-data; name="' + name + '"\\r\\n\\r\\n' + value + '\\r\\n--Part7'), '--\\r\\n'].join(''),
+    { 'Content-Type': 'multipart/form-data; boundary=Part7' })`,
     "navigator.sendBeacon('/login', data())",
     "$.post('/login', $('form').serialize())",
     "void $('form').trigger('submit')",

@@ -19,7 +19,7 @@ import { Outgoing, REFUSAL_HEADER } from "./outgoing.js";
  * @property {Outgoing} [outgoing] is set once a sealed attempt has been sent
  * @property {boolean} [isSealing] the page has called `send`, and the browser has no request under way
  * @property {boolean} [isRefused] the answer that is coming in is a refusal, and another attempt follows it
- * @property {boolean} [isRepeat] the page has seen the events that start a request
+ * @property {boolean} [hasStarted] the page has seen the event that starts a request
  */
 
 const EVENTS = ["readystatechange", "loadstart", "progress", "load", "error", "timeout", "loadend"];
@@ -96,6 +96,9 @@ function takeOver(xhr, call, target) {
   }
   const loading = !message && load(target, new Response(body, { headers: { "content-type": type } }), type);
   sealAndSend(xhr, call, loading ? loading.then(outgoingWith) : outgoing);
+  // Pages expect this event before `send` returns, and only once.
+  call.hasStarted = true;
+  xhr.dispatchEvent(new ProgressEvent("loadstart"));
   return true;
 }
 
@@ -131,14 +134,15 @@ async function sealAndSend(xhr, call, pending) {
  */
 function hideRetries(event) {
   const call = calls.get(this);
-  if (!call?.outgoing) return;
+  if (!call?.hasStarted || !event.isTrusted) return;
   const { outgoing } = call;
-  if (event.type === "readystatechange" && this.readyState === HEADERS_RECEIVED && this.status === 400) {
+  if (outgoing && event.type === "readystatechange" && this.readyState === HEADERS_RECEIVED && this.status === 400) {
     call.isRefused = outgoing.prepareRetry(this.getResponseHeader(REFUSAL_HEADER), this.responseURL);
   }
-  if (call.isRefused || (call.isRepeat && this.readyState === OPENED)) event.stopImmediatePropagation();
-  if (call.isRefused && event.type === "loadend") {
-    Object.assign(call, { isRefused: false, isRepeat: true });
+  const isStart = this.readyState === OPENED && ["readystatechange", "loadstart"].includes(event.type);
+  if (call.isRefused || isStart) event.stopImmediatePropagation();
+  if (outgoing && call.isRefused && event.type === "loadend") {
+    call.isRefused = false;
     // A page that polls must not find the refusal meanwhile.
     open.call(this, outgoing.method, outgoing.url, true);
     sealAndSend(this, call, outgoing);
