@@ -17,9 +17,12 @@ export const fromLatin1 = (text) => Uint8Array.from(text, (character) => charact
 /** @param {string} text */
 export const fromBase64 = (text) => fromLatin1(atob(text));
 
-/** @param {ArrayBuffer | Uint8Array} bytes */
-export const toBase64 = (bytes) =>
-  btoa(Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join(""));
+/**
+ * It avoids `Array.from`, which Prototype and MooTools replace with a function of their own.
+ *
+ * @param {ArrayBuffer | Uint8Array} bytes
+ */
+export const toBase64 = (bytes) => btoa([...new Uint8Array(bytes)].map((byte) => String.fromCharCode(byte)).join(""));
 
 /**
  * @param {(string | ArrayBuffer | Uint8Array | number[])[]} parts text counts as its UTF-8

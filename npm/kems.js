@@ -69,10 +69,21 @@ let supported;
 
 /** @returns {Promise<string[]>} the names of those that work here, best first */
 export function supportedKems() {
-  supported ??= Promise.allSettled(Object.values(KEMS).map(async (kem) => kem.probe())).then((outcomes) =>
-    Object.keys(KEMS).filter((_, index) => outcomes[index].status === "fulfilled"),
-  );
+  supported ??= probeKems();
   return supported;
+}
+
+async function probeKems() {
+  const names = [];
+  for (const [name, kem] of Object.entries(KEMS)) {
+    try {
+      await kem.probe();
+      names.push(name);
+    } catch {
+      // The server is then not asked for this one.
+    }
+  }
+  return names;
 }
 
 /** @returns {Promise<CryptoKeyPair>} */

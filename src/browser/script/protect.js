@@ -34,7 +34,7 @@ export async function protect(secrets, { method, url }, retry) {
   }));
   try {
     const envelopes = await sealAll(plaintexts, await fetchChallenge(CHALLENGE_SOURCE));
-    for (const [index, envelope] of envelopes.entries()) sealable[index].put?.(envelope);
+    sealable.forEach((secret, index) => secret.put?.(envelopes[index]));
     return true;
   } catch (error) {
     giveUp(sealable, /** @type {Error} */ (error).message, isSecureContext ? retry : undefined);

@@ -8,6 +8,8 @@ export const CHALLENGE_URL = new URL(
   SETTINGS.challenge,
   /** @type {HTMLScriptElement | null} */ (document.currentScript)?.src || location.href,
 );
+// A page may have been opened with credentials in its address, which `fetch` refuses.
+Object.assign(CHALLENGE_URL, { username: "", password: "" });
 
 /** React's server actions put this before the name of each part, as in `1_password` and `_1_password`. */
 const REACT_PREFIX = /^_?\d+_/;

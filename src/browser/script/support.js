@@ -1,7 +1,7 @@
 // The browser's own functions, and small tools for changing them.
 
 // Old pages and libraries use these names for things of their own, so they are taken before any of those runs.
-export const { FormData, Headers, Request, Response, URL, fetch: nativeFetch } = window;
+export const { FormData, Headers, Map, Request, Response, Set, URL, fetch: nativeFetch } = window;
 
 // A control named `getAttribute` hides that member of its form.
 const { getAttribute, setAttribute, removeAttribute } = Element.prototype;

@@ -131,6 +131,18 @@ export function requests(test) {
     assert.equal(await evaluate(scene, "post(new URLSearchParams('1_password=a'))"), 200);
   });
 
+  test("old libraries may replace the language's own functions", async (scene) => {
+    // The driver needs the real ones back.
+    const code = `(async (body, { from } = Array, { entries } = Array.prototype, real = { Map, Set, Headers }) => {
+      Array.from = Array.prototype.entries = window.Map = window.Set = window.Headers = () => [];
+      await post(body, JSON_TYPE).finally(() => {
+        Object.assign(window, real), (Array.from = from), (Array.prototype.entries = entries);
+      });
+    })(json())`;
+    await run(scene, code);
+    assert.equal(JSON.parse((await scene.received()).text).password, PASSWORD);
+  });
+
   test("wide and long JSON is sealed", async (scene) => {
     // A walk that is quadratic in an object's members would take minutes here.
     const members = "Object.fromEntries(Array.from({ length: 50000 }, (_, index) => ['m' + index, 0]))";

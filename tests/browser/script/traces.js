@@ -86,11 +86,23 @@ export function traces(test) {
     await scene.receivedForm();
   });
 
-  for (const options of ["{}", "{ ignoreSearch: true }"]) {
-    test(`a service worker that caches every GET, and matches with ${options}`, async (scene) => {
+  test("what was cached as a fragment has the script when it is shown", async (scene) => {
+    scene.serve("/piece", FORM, { "cache-control": "max-age=600" });
+    await scene.open(whole("Start"));
+    await scene.browser.evaluate("fetch('/piece').then((response) => response.text())");
+    await scene.visit("/piece");
+    await scene.submit();
+    await scene.receivedForm();
+  });
+
+  for (const [name, options, page] of [
+    ["ignores the query", "{ ignoreSearch: true }", whole],
+    ["hands on a page without a doctype", "{}", (body) => body],
+  ]) {
+    test(`a service worker that caches every GET, and ${name}`, async (scene) => {
       scene.serve("/worker.js", CACHING_WORKER(options), SCRIPT_TYPE);
       for (let login = 0; login < 3; login++) {
-        await scene.open(whole(`${FORM}<script>navigator.serviceWorker.register("/worker.js")</script>`));
+        await scene.open(page(`${FORM}<script>navigator.serviceWorker.register("/worker.js")</script>`));
         await scene.browser.waitFor("!!navigator.serviceWorker.controller");
         await scene.submit();
         await scene.browser.waitForText("Welcome");

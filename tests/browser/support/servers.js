@@ -91,13 +91,13 @@ export async function startTap(port) {
   });
 }
 
-/** Serves `files`, answers `routes` by a function each, and records every request but those for files. */
+/** Serves `files`, answers `routes` by a function each, and records the requests that are not for files or `isStray`. */
 export async function startBackend() {
   const backend = await listen(async (request, response) => {
     const { method, url, headers } = request;
     const file = method === "GET" && backend.files.get(url);
     if (file) return response.writeHead(200, file.headers).end(file.body);
-    if (url === "/favicon.ico") return response.writeHead(404).end();
+    if (url === "/favicon.ico" || backend.isStray?.(request)) return response.writeHead(404).end();
     const bytes = await buffer(request).catch(() => null);
     if (!bytes) return response.destroy();
     const entries = async () => [...(await new Response(bytes, { headers }).formData())];

@@ -49,6 +49,11 @@ export async function stage(...parts) {
         if (!gates.has(settings)) gates.set(settings, await startGate(backend.port, settings));
         // A new port is a new origin, for which the browser has no cache, storage or worker.
         const tap = await startTap(gates.get(settings).port);
+        // Browsers ask for things of their own, and so may an earlier page, or a test that once had one of these ports.
+        backend.isStray = ({ url, headers }) =>
+          url.startsWith("/.well-known/") ||
+          !headers["user-agent"]?.startsWith("Mozilla") ||
+          ![tap.port, backend.port].some((port) => headers.host.endsWith(`:${port}`));
         try {
           await run(new Scene(browser, tap, backend.reset()));
         } finally {
@@ -105,7 +110,8 @@ class Scene {
   /** Waits for the backend's only request, which must be a form with these fields in this order. */
   async receivedForm(fields = BOB, url = "/login") {
     const request = await this.received();
-    assert.deepEqual([request.url, await request.entries()], [url, Object.entries(fields)]);
+    assert.equal(`${request.method} ${request.url}`, `POST ${url}`);
+    assert.deepEqual(await request.entries(), Object.entries(fields));
   }
 
   /** Waits for a message to the user, and checks that the backend got nothing. */

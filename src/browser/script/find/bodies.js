@@ -1,7 +1,7 @@
 // Finds the passwords in a request's body, and changes nothing else.
 
 import { listedField } from "../rules.js";
-import { attempt, FormData } from "../support.js";
+import { attempt, FormData, Map } from "../support.js";
 import { childrenAt, select } from "./json-path.js";
 import { readTree, scalarOf } from "./json-tree.js";
 import { secretIn } from "./secret.js";

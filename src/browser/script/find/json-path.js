@@ -1,6 +1,6 @@
 // Selects the values that a JSONPath lists. Each step looks at a value once, so the time grows only with the text.
 
-import { sameName } from "../support.js";
+import { sameName, Set } from "../support.js";
 import { scalarOf } from "./json-tree.js";
 
 /**

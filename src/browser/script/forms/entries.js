@@ -1,6 +1,6 @@
 // Reads what a form would send, and has the browser send other entries in their place. The controls never change.
 
-import { attempt, FormData } from "../support.js";
+import { attempt, FormData, Set } from "../support.js";
 
 const { addEventListener } = EventTarget.prototype;
 
