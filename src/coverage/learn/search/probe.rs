@@ -1,9 +1,10 @@
 //! The probe, and the search for it in bytes that are all at hand.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeSet};
 
-use aho_corasick::{AhoCorasick, MatchKind};
+use aho_corasick::AhoCorasick;
 use encoding_rs::WINDOWS_1252;
+use memchr::memmem::Finder;
 
 use super::{decoder, escapes, runs};
 
@@ -16,7 +17,10 @@ const MOST_ESCAPES: usize = 4;
 /// The text that each password starts with while sealgate learns.
 pub struct Probe {
     text: String,
-    spellings: AhoCorasick,
+    spellings: Vec<Finder<'static>>,
+    byte_lists: AhoCorasick,
+    /// No spelling has fewer bytes than this.
+    shortest: usize,
 }
 
 impl Probe {
@@ -26,10 +30,12 @@ impl Probe {
         if !(4..=64).contains(&text.chars().count()) || text.contains(char::is_control) || text.trim() != text {
             return Err(FIX);
         }
-        // Any match will do, but only this kind is searched for with vector instructions.
-        let spellings = AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(spellings(text));
-        let spellings = spellings.map_err(|_| FIX)?;
-        Ok(Self { text: text.to_owned(), spellings })
+        Ok(Self {
+            text: text.to_owned(),
+            spellings: spellings(text).iter().map(|spelling| Finder::new(spelling).into_owned()).collect(),
+            byte_lists: AhoCorasick::new(byte_lists(text)).map_err(|_| FIX)?,
+            shortest: text.chars().count(),
+        })
     }
 
     pub fn text(&self) -> &str {
@@ -43,7 +49,7 @@ impl Probe {
 
     /// Whether the probe stands anywhere in `bytes`: as it is, escaped, in base64, in hex or compressed.
     pub fn is_in(&self, bytes: impl AsRef<[u8]>) -> bool {
-        self.is_within(bytes.as_ref(), MOST_LAYERS)
+        self.is_within(bytes.as_ref(), MOST_LAYERS) || self.byte_lists.is_match(bytes.as_ref())
     }
 
     /// Like [`Self::is_in`], for a name that may have lost its case on the way.
@@ -51,12 +57,16 @@ impl Probe {
         self.is_in(name) || name.to_lowercase().contains(&self.text.to_lowercase())
     }
 
+    fn is_spelt_in(&self, bytes: &[u8]) -> bool {
+        self.spellings.iter().any(|spelling| spelling.find(bytes).is_some())
+    }
+
     fn is_within(&self, bytes: &[u8], layers: usize) -> bool {
-        if bytes.len() < self.spellings.min_pattern_len() {
+        if bytes.len() < self.shortest {
             return false;
         }
         let is_one_layer_down = |decoded: Vec<u8>| self.is_within(&decoded, layers - 1);
-        if self.spellings.is_match(bytes) || (layers > 0 && is_one_layer_down(decoder::decompress_embedded(bytes))) {
+        if self.is_spelt_in(bytes) || (layers > 0 && is_one_layer_down(decoder::decompress_embedded(bytes))) {
             return true;
         }
 
@@ -66,7 +76,7 @@ impl Probe {
             let length_before = text.len();
             for undo in escapes::KINDS {
                 let Some(plainer) = undo(&text) else { continue };
-                if self.spellings.is_match(&plainer) {
+                if self.is_spelt_in(&plainer) {
                     return true;
                 }
                 text = Cow::Owned(plainer);
@@ -75,33 +85,36 @@ impl Probe {
                 break;
             }
         }
-        escapes::undo_quoted_printable(&text).is_some_and(|plainer| self.spellings.is_match(&plainer))
-            || (layers > 0 && runs::decoded(&text, self.spellings.min_pattern_len()).any(is_one_layer_down))
+        escapes::undo_quoted_printable(&text).is_some_and(|plainer| self.is_spelt_in(&plainer))
+            || (layers > 0 && runs::decoded(&text, self.shortest).any(is_one_layer_down))
     }
 }
 
-/// The ways to write the probe that no decoding step leads back from.
-fn spellings(text: &str) -> Vec<Vec<u8>> {
-    let mut spellings = Vec::new();
+/// The probe in each charset that no decoding step leads back from. Most probes have only one spelling.
+fn spellings(text: &str) -> BTreeSet<Vec<u8>> {
+    let mut spellings = BTreeSet::new();
     // A form writes a space as a plus.
     for text in [text.to_owned(), text.replace(' ', "+")] {
-        spellings.push(WINDOWS_1252.encode(&text).0.into_owned());
-        spellings.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        spellings.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
-        spellings.push(text.into_bytes());
+        if !text.is_ascii() {
+            spellings.insert(WINDOWS_1252.encode(&text).0.into_owned());
+            spellings.insert(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+            spellings.insert(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        }
+        spellings.insert(text.into_bytes());
     }
-    // Dumps and serialised buffers list the bytes one by one.
+    spellings
+}
+
+/// Dumps and serialised buffers list the bytes one by one, as in `[83,101,97]` or `53:65:61`.
+fn byte_lists(text: &str) -> impl Iterator<Item = String> {
     let notations: [fn(u8) -> String; 4] = [
         |byte| byte.to_string(),
         |byte| format!("{byte:02x}"),
         |byte| format!("{byte:02X}"),
         |byte| format!("{byte:#04x}"),
     ];
-    for notation in notations {
+    notations.into_iter().flat_map(|notation| {
         let bytes: Vec<_> = text.bytes().map(notation).collect();
-        spellings.extend([",", ", ", " ", ":", "-"].map(|separator| bytes.join(separator).into_bytes()));
-    }
-    spellings.sort();
-    spellings.dedup();
-    spellings
+        [",", ", ", " ", ":", "-"].map(|separator| bytes.join(separator))
+    })
 }
