@@ -37,8 +37,8 @@ impl Advice {
             Verdict::Unsealable(obstacle) => on_obstacle(obstacle),
             Verdict::Returned => (
                 "stop the backend repeating it",
-                "The password went back to the client. Once it comes sealed, sealgate empties a password input or a JSON \
-                 error's string that equals it. Anything else has to be taken out in the backend.",
+                "The password went back to the client. sealgate empties a value that is exactly a password which came \
+                 sealed in the same request. Anything else has to be taken out in the backend.",
             ),
             Verdict::Unseen(why) => on_blind_spot(why),
         };
