@@ -12,7 +12,7 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
-use aws_lc_rs::{hmac, rsa::KeySize};
+use aws_lc_rs::hmac;
 use zeroize::Zeroizing;
 
 use crate::protocol::{AesKey, CryptoError, PrivateKey};
@@ -33,11 +33,11 @@ pub struct WrappedKey {
 const VERSION: u8 = 1;
 
 impl Plaintext {
-    /// This takes up to seconds, so keep it off the async threads.
-    pub fn generate() -> Result<Self, CryptoError> {
-        let (rsa, lease_key) = (PrivateKey::generate_der(KeySize::Rsa2048)?, AesKey::generate()?);
+    /// Stamps an RSA key in PKCS#8 with the present time.
+    pub fn new(rsa: &[u8]) -> Result<Self, CryptoError> {
+        let lease_key = AesKey::generate()?;
         let made = (wall_clock().as_millis() as u64).to_be_bytes();
-        Ok(Self(Zeroizing::new([[VERSION].as_slice(), &made, lease_key.expose(), &rsa].concat())))
+        Ok(Self(Zeroizing::new([[VERSION].as_slice(), &made, lease_key.expose(), rsa].concat())))
     }
 }
 

@@ -26,7 +26,9 @@ mod wrapper;
 use std::{sync::Arc, time::Duration};
 
 use async_trait::async_trait;
-use tokio::time::sleep;
+use aws_lc_rs::rsa::KeySize;
+use tokio::{sync::Mutex, time::sleep};
+use zeroize::Zeroizing;
 
 use self::{
     fetcher::Fetcher,
@@ -42,7 +44,7 @@ use super::{
 use crate::{
     config::{AwsSettings, ProxySettings},
     nonces::KeyStore,
-    protocol::{AesKey, Algorithm, KeyRef},
+    protocol::{AesKey, Algorithm, KeyRef, PrivateKey},
     telemetry::metrics::Metrics,
 };
 
@@ -51,6 +53,8 @@ pub struct WrappedKeys {
     wrapper: Arc<Wrapper>,
     /// A single replica has nobody to share with.
     sharing: Option<Arc<Sharing>>,
+    /// An RSA key that KMS has not yet encrypted. It is kept, so that an outage does not cost a new one per attempt.
+    unused: Mutex<Option<Zeroizing<Vec<u8>>>>,
     pool: RsaPool,
     algorithm: Algorithm,
 }
@@ -76,13 +80,18 @@ impl WrappedKeys {
             Sharing::start(store, Arc::clone(&held), fetcher)
         });
         let pool = RsaPool::new(settings.server.workers)?;
-        Ok(Self { held, wrapper, sharing, pool, algorithm: settings.key.algorithm })
+        Ok(Self { held, wrapper, sharing, unused: Mutex::default(), pool, algorithm: settings.key.algorithm })
     }
 
     async fn make(&self) -> Result<Arc<WrappedKey>, KeyError> {
         let failed = || "cannot generate an RSA key".to_owned();
-        let plaintext = run_blocking(move || Plaintext::generate().map_err(|_| failed())).await?;
-        let ciphertext = self.wrapper.encrypt(&plaintext).await?;
+        let mut unused = self.unused.lock().await;
+        let rsa = match unused.take() {
+            Some(rsa) => rsa,
+            None => run_blocking(move || PrivateKey::generate_der(KeySize::Rsa2048).map_err(|_| failed())).await?,
+        };
+        let plaintext = Plaintext::new(&rsa).map_err(|_| KeyError::Unavailable(failed()))?;
+        let ciphertext = self.wrapper.encrypt(&plaintext).await.inspect_err(|_| *unused = Some(rsa))?;
         let key = Arc::new(WrappedKey::new(&plaintext, ciphertext).ok_or_else(|| KeyError::Unavailable(failed()))?);
         self.held.add_own(&key);
         Ok(key)

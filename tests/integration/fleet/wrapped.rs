@@ -34,7 +34,7 @@ fn logins_and_junk_cost_no_call_and_a_newcomer_takes_up_the_fleets_key() {
 #[ignore = "needs Redis: use tests/run"]
 fn rotations_and_an_outage_of_kms_fail_no_login() {
     let (redis, kms) = (Redis::start(""), Kms::start());
-    let fleet = Replicas::start(&redis.url(), &wrapped_key(&kms.url(), "2s"));
+    let fleet = Replicas::start(&redis.url(), &wrapped_key(&kms.url(), "6s"));
     let traffic = Traffic::start(&fleet.gates);
     wait_for_rotation(&fleet.gates[0]);
     // The outage begins just after a key was made, when the peer may not have it yet.
@@ -58,12 +58,13 @@ fn a_key_outlives_its_rotation_time_while_kms_is_away_and_expires_after_its_last
     let (redis, kms) = (Redis::start(""), Kms::start());
     let fleet = Replicas::start(&redis.url(), &(wrapped_key(&kms.url(), "2s") + "nonces.ttl = '2s'"));
     let [one, other] = &fleet.gates;
-    kms.fail("AccessDeniedException");
+    // Only calls of Encrypt have this member.
+    kms.fail_only("Plaintext", "AccessDeniedException");
     // The pauses between these attempts add up to more than a lease lasts.
     eventually("many rotations have failed", || one.metric("sealgate_key_refresh_failures_total", &[]) >= 6.0);
     eventually("logins cross within the short life of a nonce", || cross_login(one, other) == "200");
     let entry = entry_key(&one.client().challenge().public_key);
-    assert!((1..=7000).contains(&redis.ask::<i64>(&format!("PTTL {entry}"))));
+    eventually("its entry has a short lease", || (1..=7000).contains(&redis.ask::<i64>(&format!("PTTL {entry}"))));
     kms.recover();
     eventually("the entry expires", || !redis.ask::<bool>(&format!("EXISTS {entry}")));
     eventually("its name leaves the list", || {

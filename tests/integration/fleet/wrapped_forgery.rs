@@ -2,7 +2,7 @@
 //!
 //! Entries are made here from the documented layout of version 1, so these tests also hold that layout fixed.
 
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use aws_lc_rs::hmac;
 use base64::prelude::*;
@@ -75,7 +75,7 @@ fn junk_costs_few_calls_and_is_written_over() {
     let gate = scene.gate();
     let entry = entry_key(&gate.client().challenge().public_key);
     scene.kms.forget_calls();
-    let started = std::time::Instant::now();
+    let started = Instant::now();
     let key = RsaKey::named("first");
     for round in 0..60 {
         let junk = format!("{} AAAA {}", u64::MAX, BASE64_STANDARD.encode(format!("junk {round}")));
