@@ -2,7 +2,7 @@ use std::{fmt, str::FromStr};
 
 use aws_lc_rs::rsa::{OAEP_SHA1_MGF1SHA1, OAEP_SHA256_MGF1SHA256, OaepAlgorithm};
 
-/// How the one-time AES key is wrapped: RSA-OAEP with an empty label, and one hash for both OAEP and MGF1.
+/// How an envelope's AES key is wrapped: RSA-OAEP with an empty label, and one hash for both OAEP and MGF1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Algorithm {
     OaepSha256,

@@ -1,6 +1,5 @@
 //! Secrets wipe on drop, and have neither `Debug` nor `Display`, so that printing one does not compile.
 
-use aws_lc_rs::constant_time::verify_slices_are_equal;
 use zeroize::Zeroizing;
 
 use super::error::CryptoError;
@@ -16,14 +15,9 @@ impl Password {
     pub fn expose(&self) -> &str {
         &self.0
     }
-
-    /// Compares in a time that depends only on the lengths.
-    pub fn equals(&self, text: &str) -> bool {
-        verify_slices_are_equal(self.0.as_bytes(), text.as_bytes()).is_ok()
-    }
 }
 
-/// The one-time AES-256 key of an envelope. It is boxed so that moves leave no copies behind.
+/// The AES-256 key of one envelope. It is boxed so that moves leave no copies behind.
 pub struct AesKey(Box<Zeroizing<[u8; 32]>>);
 
 impl AesKey {
