@@ -7,7 +7,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::blocks;
-use crate::support::{Backend, Client, Kms, PASSWORD, Process, eventually, free_port, isolated, project_file, run};
+use crate::support::{Backend, Client, Kms, PASSWORD, Process, Signal, eventually, free_port, isolated, project_file, run};
 
 /// A reader's machine, with sealgate installed.
 struct Machine {
@@ -66,6 +66,9 @@ fn no_command_is_left_out() {
         "cargo run",
         "tests/run",
         "cargo install",
+        "sealgate learn --upstream",
+        "sealgate learn --config",
+        "sealgate serve --config",
         "sealgate serve --upstream",
         "sealgate check",
         "sealgate serve --config",
@@ -81,9 +84,29 @@ fn no_command_is_left_out() {
 #[test]
 fn the_first_command_shows_the_demo() {
     let machine = Machine::new();
-    let line = commands()[0].replace("cargo run --release --", "sealgate") + " --listen 127.0.0.1:4280";
+    let line = commands()[0].replace("cargo run --", "sealgate") + " --listen 127.0.0.1:4280";
     let (_demo, client) = machine.serve(&mut machine.shell(&line));
     assert!(client.get("/").text().contains("type=\"password\""));
+}
+
+#[test]
+fn learn_writes_the_rules_and_proves_them_and_serve_enforces_them() {
+    let machine = Machine::new();
+    let finish = |mut learn: Process| {
+        learn.signal(Signal::INT);
+        learn.wait().code()
+    };
+    let (learn, client) = machine.serve(&mut machine.command("sealgate learn --upstream"));
+    assert_eq!(client.send_password("SealProbe").outcome(), "200");
+    assert_eq!(finish(learn), Some(1));
+
+    let (learn, client) = machine.serve(&mut machine.command("sealgate learn --config"));
+    assert_eq!(client.send_password(client.challenge().seal("SealProbe")).outcome(), "200");
+    assert_eq!(finish(learn), Some(0));
+
+    let (_gate, client) = machine.serve(&mut machine.command("sealgate serve --config"));
+    assert_eq!(client.send_password(PASSWORD).outcome(), "400 E2EE_REQUIRED");
+    assert_eq!(client.login().outcome(), "200");
 }
 
 #[test]
