@@ -24,4 +24,3 @@ pub use message::{
 };
 pub use pipeline::{Connection, Worker};
 pub use shared::Proxy;
-pub use snapshot::Snapshot;
