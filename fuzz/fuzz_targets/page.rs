@@ -30,7 +30,7 @@ fn rewrite(first: &[u8], second: &[u8], echoes: Option<Echoes>) -> Vec<u8> {
     [rewriter.write(first, false), rewriter.flush(), rewriter.write(second, true)].concat()
 }
 
-libfuzzer_sys::fuzz_target!(|page: &[u8]| {
+fn check(page: &[u8]) {
     let (first, second) = page.split_at(page.len() / 2);
     assert_eq!(rewrite(&[], page, None), rewrite(first, second, None));
 
@@ -38,4 +38,6 @@ libfuzzer_sys::fuzz_target!(|page: &[u8]| {
     let passwords = vec!["a\"ä".to_owned().into()];
     let echoes = Echoes { passwords, is_error: true, is_field: Box::new(|_| true), count: Box::new(|| ()) };
     rewrite(first, second, Some(echoes));
-});
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| sealgate_fuzz::fuzz(input, check));

@@ -8,8 +8,6 @@ mod escapes;
 mod guard;
 mod search;
 mod surroundings;
-#[cfg(test)]
-mod tests;
 mod views;
 
 pub use guard::EchoGuard;

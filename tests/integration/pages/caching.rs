@@ -1,6 +1,6 @@
 //! No 304 revives a page without the script, and everything else keeps its caching.
 
-use super::{HTML, SCRIPT, Site};
+use super::site::{HTML, SCRIPT, Site};
 use crate::support::Reply;
 
 const DATE: &str = "Tue, 01 Dec 2020 10:00:00 GMT";

@@ -1,6 +1,6 @@
 //! Which inputs lose their name until the script runs.
 
-use super::{HTML, Site};
+use super::site::{HTML, Site};
 use crate::support::Reply;
 
 const RULES: &str = "decrypt = [

@@ -6,7 +6,7 @@ use std::sync::{Arc, Barrier};
 
 use serde_json::json;
 
-use super::{HTML, gunzip, gzip};
+use super::site::{HTML, gunzip, gzip};
 use crate::support::{JSON, PASSWORD, Reply, chunk, start};
 
 #[test]

@@ -1,6 +1,6 @@
 //! HTML that a script fetches, and JSON that is called HTML, pass with no trace.
 
-use super::{HTML, NAVIGATION, SCRIPT, Site, gzip};
+use super::site::{HTML, NAVIGATION, SCRIPT, Site, gzip};
 use crate::support::{Reply, Response};
 
 const FORM: &str = "<form method=post action=/login><input type=password name=password></form>";

@@ -3,7 +3,7 @@
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{HTML, SCRIPT, Site};
+use super::site::{HTML, SCRIPT, Site};
 use crate::support::Reply;
 
 const HEADER: &str = "Content-Security-Policy";

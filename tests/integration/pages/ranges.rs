@@ -1,6 +1,6 @@
 //! Downloads can be resumed, and yet no range brings a browser a page without the script.
 
-use super::{HTML, NAVIGATION, SCRIPT, Site};
+use super::site::{HTML, NAVIGATION, SCRIPT, Site};
 use crate::support::{Client, Reply};
 
 /// Its backend answers any range with the last byte.

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::sync::{Arc, Barrier};
 
-use super::{HTML, SCRIPT, Site, gunzip, gzip};
+use super::site::{HTML, SCRIPT, Site, gunzip, gzip};
 use crate::support::{Reply, chunk, start};
 
 #[test]

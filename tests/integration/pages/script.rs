@@ -1,6 +1,6 @@
 //! The route of the script.
 
-use super::{SCRIPT, Site, gunzip, gzip};
+use super::site::{SCRIPT, Site, gunzip, gzip};
 use crate::support::{Signal, eventually};
 
 #[test]

@@ -1,6 +1,6 @@
 //! A password input that no rule lists is logged when its page is shown.
 
-use super::{HTML, Site};
+use super::site::{HTML, Site};
 use crate::support::Reply;
 
 const FINDING: &str = "a page has a password input that no rule covers";

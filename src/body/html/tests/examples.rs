@@ -1,4 +1,7 @@
-use super::{Syntax, rewrite};
+//! What the rewriter makes of particular texts.
+
+use super::login_page::rewrite;
+use crate::body::html::Syntax;
 
 const INPUT: &str = "<input name=password>";
 

@@ -1,7 +1,10 @@
+//! What holds for any markup, however broken.
+
 use lol_html::{RewriteStrSettings, element, rewrite_str};
 use proptest::{collection::vec, prelude::*, sample::select};
 
-use super::{Syntax, TAGS, rewrite};
+use super::login_page::{TAGS, rewrite};
+use crate::body::html::Syntax;
 
 /// Pieces that, in any order, lead a tokenizer through all of its states.
 #[rustfmt::skip]

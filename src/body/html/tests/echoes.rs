@@ -1,6 +1,8 @@
+//! The echo guard, together with the rewriter's own check of password inputs.
+
 use proptest::prelude::*;
 
-use super::Echoes;
+use crate::body::echo::Echoes;
 use crate::body::html::{Changes, Rewriter, Syntax};
 use crate::text::escape_html;
 
