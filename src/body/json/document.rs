@@ -2,8 +2,6 @@
 
 use std::{borrow::Cow, iter, ops::Range};
 
-use encoding_rs::Encoding;
-
 use super::{
     parse::{Entry, parse},
     string::unescape,
@@ -87,14 +85,6 @@ impl<'d> Node<'d> {
     /// The text of a string.
     pub fn text(self) -> Option<Cow<'d, str>> {
         (self.kind() == Kind::String).then(|| unescape(self.source()))
-    }
-
-    /// The text of a string in a document that declares `charset`. Many that declare another are UTF-8 all the same.
-    pub fn text_in(self, charset: &'static Encoding) -> Option<Cow<'d, str>> {
-        if self.kind() != Kind::String || str::from_utf8(self.source()).is_ok() {
-            return self.text();
-        }
-        Some(unescape(charset.decode_without_bom_handling(self.source()).0.as_bytes()).into_owned().into())
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {
