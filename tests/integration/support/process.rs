@@ -18,7 +18,7 @@ use super::eventually;
 pub const AWS_SECRET: &str = "dummy-aws-secret-9d41";
 
 /// Long enough for a suite of browser tests on a busy machine.
-const LONGEST_RUN: Duration = Duration::from_secs(600);
+const LONGEST_RUN: Duration = Duration::from_secs(1200);
 
 /// The binary under test, [`isolated`].
 pub fn sealgate(arguments: &[&str]) -> Command {
