@@ -2,6 +2,7 @@
 
 mod optional;
 mod presets;
+mod products;
 
 use crate::support::{Backend, Gate, start};
 

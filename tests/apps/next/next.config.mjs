@@ -1,0 +1,3 @@
+export default {
+  experimental: { agentUpgrade: false, cpus: 1, serverActions: { bodySizeLimit: "8mb" } },
+};
