@@ -5,7 +5,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { freePort, isListening } from "../browser/support/processes.js";
-import { assertUploaded, submit, tool, UPLOAD } from "./support/steps.js";
+import { assertUploaded, submit, tool, UPLOAD, waitForPage } from "./support/steps.js";
 import { FOLDER, PASSWORDS, startServer, testApplication } from "./support/suite.js";
 
 const RULES = `
@@ -28,6 +28,7 @@ const flowsWith = (version) => ({
     writeFileSync(path.join(FOLDER, "password"), PASSWORDS.right);
     rmSync(SIGNED, { force: true });
     await browser.open(`${address}/${version}`);
+    await waitForPage(browser, "Ada");
     await browser.click("#more");
     await browser.waitForText("Grace");
     const rows = await browser.evaluate(() =>

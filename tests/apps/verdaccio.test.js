@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { freePort, isListening } from "../browser/support/processes.js";
@@ -26,20 +26,23 @@ packages: { "**": { access: $authenticated, publish: $authenticated } }
 security: { api: { jwt: { sign: { expiresIn: 1d } } } }
 web: { gravatar: false }
 flags: { changePassword: true }
-userRateLimit: { max: 10000 }
 log: { type: stdout, format: json, level: http }
 `;
-
-function reset() {
-  const hash = createHash("sha1").update(PASSWORDS.right).digest("base64");
-  writeFileSync(path.join(FOLDER, "htpasswd"), `ada:{SHA}${hash}\n`);
-}
 
 const port = await freePort();
 const settings = path.join(FOLDER, "config.yaml");
 writeFileSync(settings, SETTINGS);
 const args = [tool("apps-node/node_modules/verdaccio/bin/verdaccio"), "-c", settings, "-l", `127.0.0.1:${port}`];
-const server = await startServer("node", args, {}, () => isListening(port));
+let server;
+
+/** Each run gets a new Verdaccio, since it takes five logins a minute from its pages, whatever its settings say. */
+async function reset() {
+  await server?.stop();
+  rmSync(path.join(FOLDER, "storage"), { recursive: true, force: true });
+  const hash = createHash("sha1").update(PASSWORDS.right).digest("base64");
+  writeFileSync(path.join(FOLDER, "htpasswd"), `ada:{SHA}${hash}\n`);
+  server = await startServer("node", args, {}, () => isListening(port));
+}
 
 async function openLogin(browser, address) {
   await browser.open(address);
@@ -56,8 +59,6 @@ async function logIn(browser, password) {
 async function authorization(browser) {
   return { Authorization: `Bearer ${await browser.waitFor(() => localStorage.getItem("token"))}` };
 }
-
-let packages = 0;
 
 const flows = {
   async "a wrong login, then the right one"(browser, address, { wrong, right }) {
@@ -78,7 +79,7 @@ const flows = {
 
   // The pages have no upload, so this sends what `npm publish` does.
   async "publishing a package"(browser, address) {
-    const name = `package-${++packages}`;
+    const name = "minutes";
     const [file, content] = [`${name}-1.0.0.tgz`, readFileSync(UPLOAD)];
     const body = JSON.stringify({
       name,

@@ -31,6 +31,12 @@ function reset() {
   rmSync(UPLOADS, { recursive: true, force: true });
 }
 
+/** jQuery may run a page's ready handlers after the page has loaded. It runs them in order, so ours is the last. */
+async function waitForScripts(browser) {
+  await browser.waitFor(() => document.readyState === "complete");
+  await browser.evaluate(() => new Promise((resolve) => window.jQuery(() => resolve(true))));
+}
+
 /** The login leads to the user's profile, since the dashboard takes long to load. */
 async function logIn(browser, address, log, pwd, outcome = `Howdy, ${log}`) {
   await browser.open(`${address}/wp-login.php?reauth=1&redirect_to=/wp-admin/profile.php`);
@@ -41,6 +47,7 @@ async function logIn(browser, address, log, pwd, outcome = `Howdy, ${log}`) {
 
 /** WordPress suggests a password once its strength meter has loaded. Ours replaces that, and WordPress copies it. */
 async function choosePassword(browser, password, button, outcome) {
+  await waitForScripts(browser);
   await browser.waitFor(() => document.querySelector("#pass-strength-result").matches(".strong"));
   await browser.fill("#pass1", password);
   await browser.click(button);
@@ -63,6 +70,7 @@ const flows = {
   // The answer is a table row that is called text/html.
   async "Quick Edit"(browser, address) {
     await browser.open(`${address}/wp-admin/edit.php`);
+    await waitForScripts(browser);
     // The button shows only while its row has the mouse or the focus.
     await browser.evaluate(() => document.querySelector("#post-1 .editinline").click());
     await browser.fill("#edit-1 [name=post_title]", "Edited quickly");
@@ -73,6 +81,7 @@ const flows = {
 
   async "an upload"(browser, address) {
     await browser.open(`${address}/wp-admin/media-new.php?browser-uploader`);
+    await waitForScripts(browser);
     await browser.upload("#async-upload", UPLOAD);
     await browser.click("#html-upload");
     await waitForPage(browser, "Media Library");
@@ -89,6 +98,7 @@ const flows = {
 
   async "the new user changes her password"(browser, address, { other, changed }) {
     await logIn(browser, address, "ada", other);
+    await waitForScripts(browser);
     await browser.click("button.wp-generate-pw");
     await choosePassword(browser, changed, "#submit", "Profile updated");
     await logIn(browser, address, "ada", changed);

@@ -53,7 +53,9 @@ export function testApplication({ port, flows, reset = () => {}, rules, learnsIn
       const exposed = [];
       try {
         for (const [name, flow] of Object.entries(flows)) {
-          await flow(browser, tap.url, PASSWORDS).catch((error) => assert.fail(`${name}: ${error.stack}`));
+          await flow(browser, tap.url, PASSWORDS).catch((error) => {
+            assert.fail(`${name}: ${error.stack}\n\nThe application's log:\n${servers.at(-1).output.slice(-3000)}`);
+          });
           if (sawPassword(tap)) exposed.push(name);
           tap.reset();
         }
