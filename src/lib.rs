@@ -3,6 +3,9 @@
 //! This is the `sealgate` program. What it promises are its commands, settings, routes and metrics, so the library
 //! exports nothing but the way in.
 
+// Settings and errors that only AWS or Redis use stay in a build without them.
+#![cfg_attr(not(all(feature = "aws", feature = "redis")), allow(dead_code, unused_imports, unused_variables))]
+
 mod backoff;
 mod body;
 mod browser;
@@ -10,6 +13,8 @@ mod cli;
 mod config;
 mod coverage;
 mod demo;
+#[cfg(not(all(feature = "aws", feature = "redis")))]
+mod features;
 mod hashes;
 #[cfg(feature = "internals")]
 #[doc(hidden)]

@@ -43,6 +43,7 @@ need_node() {
 # need_cargo CRATE VERSION: puts a Cargo subcommand on the PATH. Unoptimised, since building it takes longer than it runs.
 need_cargo() {
   local home=$TEST_TOOLS/$1
-  "$home/bin/$1" --version 2>/dev/null | grep -qF " $2" || cargo install --locked --debug --root "$home" "$1@$2"
+  "$home/bin/$1" --version 2>/dev/null | grep -qF " $2" ||
+    CARGO_PROFILE_DEV_DEBUG=false cargo install --locked --debug --root "$home" "$1@$2"
   PATH=$home/bin:$PATH
 }

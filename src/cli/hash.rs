@@ -85,7 +85,7 @@ pub async fn run(arguments: Arguments) -> Result<(), Failure> {
     let key = &settings.hashes.as_ref().ok_or_else(no_key)?.key;
     let input = File::open(&job.input).map_err(|error| format!("cannot read {}: {error}", job.input.display()))?;
     job.check_output(key)?;
-    let vault = Vault::new(key, &settings.aws, &Metrics::new().map_err(|error| error.to_string())?).await;
+    let vault = Vault::new(key, &settings.aws, &Metrics::new().map_err(|error| error.to_string())?).await?;
 
     // Ending by an error, not by the signal's default, removes the draft.
     let listen = |kind| signal(kind).map_err(|error| format!("cannot handle signals: {error}"));
@@ -120,7 +120,7 @@ impl Job {
             column: &self.column,
             subject_column: self.subject_column.as_deref(),
             code_page: self.code_page,
-            calls_per_second: self.rate.or(KMS_RATE.filter(|_| matches!(vault, Vault::Kms(_)))),
+            calls_per_second: self.rate.or(KMS_RATE.filter(|_| !matches!(vault, Vault::Files(_)))),
             concurrency: self.concurrency.into(),
         };
         let progress = progress_bar(&input);

@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "aws")]
+use super::{aws, kms::Kms, wrapped::WrappedKeys};
 use super::{
-    aws,
     ephemeral::Ephemeral,
     file::KeyFiles,
-    kms::Kms,
     local::LocalKeys,
     pkcs11::Pkcs11Keys,
     provider::{KeyError, KeyProvider},
-    wrapped::WrappedKeys,
 };
 use crate::{
     config::{AwsSettings, KeySource, ProxySettings},
@@ -30,8 +29,14 @@ pub async fn from_settings(
     Ok(match &settings.key.source {
         KeySource::Ephemeral => Box::new(Ephemeral(local()?)),
         KeySource::File { paths } => Box::new(KeyFiles::new(paths, local()?)),
+        #[cfg(feature = "aws")]
         KeySource::AwsKms { id } => Box::new(Kms::new(aws::client(aws, id).await, id, algorithm)),
+        #[cfg(feature = "aws")]
         KeySource::AwsKmsWrapped { id } => Box::new(WrappedKeys::new(id, settings, aws, store, metrics).await?),
+        #[cfg(not(feature = "aws"))]
+        KeySource::AwsKms { .. } | KeySource::AwsKmsWrapped { .. } => {
+            return Err(KeyError::Unavailable(crate::features::left_out("aws")));
+        }
         KeySource::Pkcs11(token) => Box::new(Pkcs11Keys::new(token, algorithm)?),
     })
 }

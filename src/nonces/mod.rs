@@ -3,7 +3,9 @@
 mod measured;
 mod memory;
 #[cfg(test)]
+#[cfg(feature = "redis")]
 mod model;
+#[cfg(feature = "redis")]
 mod redis;
 mod store;
 mod stores;

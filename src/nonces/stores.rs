@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+#[cfg(feature = "redis")]
+use super::redis::RedisStore;
 use super::{
     measured::Measured,
     memory::MemoryStore,
-    redis::RedisStore,
     store::{KeyStore, NonceStore},
 };
 use crate::{
@@ -22,18 +23,21 @@ pub struct Stores {
 
 impl Stores {
     /// This does not connect yet, so a store that is away does not stop the start. It needs a runtime.
-    pub fn new(settings: &NonceSettings, metrics: &Metrics) -> Self {
+    pub fn new(settings: &NonceSettings, metrics: &Metrics) -> Result<Self, String> {
         match &settings.store {
             Store::Memory => {
                 let store = Arc::new(MemoryStore::new(settings.ttl, settings.capacity));
                 tokio::spawn(MemoryStore::keep_erasing(Arc::downgrade(&store)));
-                Self { nonces: Arc::new(Measured::new(store, metrics)), keys: None }
+                Ok(Self { nonces: Arc::new(Measured::new(store, metrics)), keys: None })
             }
+            #[cfg(feature = "redis")]
             Store::Redis(redis) => {
                 let store = RedisStore::new(redis, settings.ttl, settings.timeout);
                 let keys = Arc::new(store.key_store());
-                Self { nonces: Arc::new(Measured::new(Arc::new(store), metrics)), keys: Some(keys) }
+                Ok(Self { nonces: Arc::new(Measured::new(Arc::new(store), metrics)), keys: Some(keys) })
             }
+            #[cfg(not(feature = "redis"))]
+            Store::Redis(_) => Err(crate::features::left_out("redis")),
         }
     }
 }

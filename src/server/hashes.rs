@@ -38,7 +38,7 @@ pub async fn start(
     admin: &mut Admin,
     drain: Drain,
 ) -> Result<(), String> {
-    let vault = Arc::new(Vault::new(&settings.key, aws, metrics).await);
+    let vault = Arc::new(Vault::new(&settings.key, aws, metrics).await?);
     let hashes = Service::new(&settings, Arc::clone(&vault), &metrics.registry);
     let hashes = Arc::new(hashes.map_err(|error| format!("cannot start the hash service: {error}"))?);
     let answer = move |request| Arc::clone(&hashes).answer(request);

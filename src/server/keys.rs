@@ -17,7 +17,7 @@ pub async fn start(
     metrics: &Arc<Metrics>,
     admin: &mut Admin,
 ) -> Result<(Arc<Keyring>, Arc<dyn NonceStore>), String> {
-    let stores = Stores::new(&settings.nonces, metrics);
+    let stores = Stores::new(&settings.nonces, metrics)?;
     let keys = Keyring::new(settings, aws, stores.keys, Arc::clone(metrics)).await;
     let keys = Arc::new(keys.map_err(|error| error.to_string())?);
     tokio::spawn(Arc::clone(&keys).keep_fresh());

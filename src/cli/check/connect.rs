@@ -51,15 +51,15 @@ async fn key(proxy: &ProxySettings, aws: &AwsSettings, metrics: &Arc<Metrics>) -
 }
 
 async fn hash_key(hashes: &HashSettings, aws: &AwsSettings, metrics: &Metrics) -> Outcome {
-    Vault::new(&hashes.key, aws, metrics).await.self_test().await.map_err(|error| error.to_string())?;
+    Vault::new(&hashes.key, aws, metrics).await?.self_test().await.map_err(|error| error.to_string())?;
     Ok(format!("encrypted and decrypted with {}", hashes.key))
 }
 
 async fn store(proxy: &ProxySettings, metrics: &Metrics) -> Outcome {
     let nonce = Nonce::generate().map_err(|error| error.to_string())?;
     let key = Arc::new(KeyRef { name: "check".to_owned(), algorithm: proxy.key.algorithm, size: 256 });
+    let Stores { nonces: store, keys } = Stores::new(&proxy.nonces, metrics)?;
     let round_trip = async {
-        let Stores { nonces: store, keys } = Stores::new(&proxy.nonces, metrics);
         if let (KeySource::AwsKmsWrapped { .. }, Some(keys)) = (&proxy.key.source, keys) {
             keys.list().await?;
         }

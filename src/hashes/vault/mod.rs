@@ -1,11 +1,12 @@
 //! The symmetric key: wraps bare hashes, and unwraps stored values.
 
 mod file;
+#[cfg(feature = "aws")]
 mod kms;
 mod outcome;
 
+use self::file::KeyFiles;
 pub use self::outcome::{Unwrapped, VaultError};
-use self::{file::KeyFiles, kms::Kms};
 use super::{
     stored::{Provider, Stored, Subject, Wrapped},
     unrecognised::Unrecognised,
@@ -17,14 +18,18 @@ use crate::{
 
 pub enum Vault {
     Files(KeyFiles),
-    Kms(Kms),
+    #[cfg(feature = "aws")]
+    Kms(kms::Kms),
 }
 
 impl Vault {
-    pub async fn new(key: &HashKey, aws: &AwsSettings, metrics: &Metrics) -> Self {
+    pub async fn new(key: &HashKey, aws: &AwsSettings, metrics: &Metrics) -> Result<Self, String> {
         match key {
-            HashKey::Files(keys) => Self::Files(KeyFiles::new(keys.iter().map(|(_, key)| key))),
-            HashKey::AwsKms { id } => Self::Kms(Kms::new(id, aws, metrics).await),
+            HashKey::Files(keys) => Ok(Self::Files(KeyFiles::new(keys.iter().map(|(_, key)| key)))),
+            #[cfg(feature = "aws")]
+            HashKey::AwsKms { id } => Ok(Self::Kms(kms::Kms::new(id, aws, metrics).await)),
+            #[cfg(not(feature = "aws"))]
+            HashKey::AwsKms { .. } => Err(crate::features::left_out("aws")),
         }
     }
 
@@ -32,6 +37,7 @@ impl Vault {
     pub async fn wrap(&self, hash: &str, subject: Subject) -> Result<String, VaultError> {
         let ciphertext = match self {
             Self::Files(files) => files.encrypt(hash.as_bytes(), subject)?,
+            #[cfg(feature = "aws")]
             Self::Kms(kms) => kms.encrypt(hash.as_bytes(), subject).await?,
         };
         let wrapped = Wrapped { provider: self.provider(), subject_tag: subject.tag(), ciphertext };
@@ -49,6 +55,7 @@ impl Vault {
         }
         Ok(Some(match self {
             Self::Files(files) => files.decrypt(&wrapped.ciphertext, subject)?,
+            #[cfg(feature = "aws")]
             Self::Kms(kms) => kms.decrypt(&wrapped.ciphertext, subject).await?,
         }))
     }
@@ -68,6 +75,7 @@ impl Vault {
     fn provider(&self) -> Provider {
         match self {
             Self::Files(_) => Provider::File,
+            #[cfg(feature = "aws")]
             Self::Kms(_) => Provider::AwsKms,
         }
     }

@@ -7,7 +7,9 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::blocks;
-use crate::support::{Backend, Client, Kms, PASSWORD, Process, Signal, eventually, free_port, isolated, project_file, run};
+use crate::support::{
+    Backend, Client, Kms, PASSWORD, Process, Signal, eventually, free_port, isolated, project_file, run,
+};
 
 /// A reader's machine, with sealgate installed.
 struct Machine {
@@ -84,7 +86,7 @@ fn no_command_is_left_out() {
 #[test]
 fn the_first_command_shows_the_demo() {
     let machine = Machine::new();
-    let line = commands()[0].replace("cargo run --", "sealgate") + " --listen 127.0.0.1:4280";
+    let line = commands()[0].replace("cargo run --no-default-features --", "sealgate") + " --listen 127.0.0.1:4280";
     let (_demo, client) = machine.serve(&mut machine.shell(&line));
     assert!(client.get("/").text().contains("type=\"password\""));
 }

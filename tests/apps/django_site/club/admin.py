@@ -9,4 +9,4 @@ admin.site.register(Document)
 @admin.register(Member)
 class MemberAdmin(UserAdmin):
     # The file stands between the passwords, so that one comes before it in the body and one after it.
-    add_fieldsets = [(None, {"fields": ["username", "password1", "application", "password2"]})]
+    add_fieldsets = ((None, {"fields": ["username", "password1", "application", "password2"]}),)
