@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use http::{HeaderValue, Method, Request, Response, StatusCode};
@@ -70,7 +71,7 @@ type Verdict = (StatusCode, &'static str);
 const WRONG: Verdict = (StatusCode::UNAUTHORIZED, "Wrong user name or password. A restart resets the demo account.");
 
 impl Account {
-    /// The answer repeats the body as `received`, which is how the page and `curl` show what arrived here.
+    /// The answer repeats the body, which is how the page and `curl` show what arrived here.
     async fn handle(&self, request: Request<Incoming>, action: fn(&mut String, Fields) -> Verdict) -> Answer {
         let body = Limited::new(request.into_body(), LARGEST_BODY).collect().await;
         let body = body.map(|whole| whole.to_bytes()).unwrap_or_default();
@@ -78,7 +79,12 @@ impl Account {
             Ok(fields) => action(&mut self.password.lock().unwrap_or_else(PoisonError::into_inner), fields),
             Err(_) => (StatusCode::BAD_REQUEST, "Send a JSON object of strings, of at most 16 KiB."),
         };
-        let document = json!({ "message": message, "received": String::from_utf8_lossy(&body) });
+        let document = if status.is_success() {
+            json!({ "message": message, "received": String::from_utf8_lossy(&body) })
+        } else {
+            // sealgate empties a password that an error repeats, and the page would show that none had arrived.
+            json!({ "message": message, "receivedInBase64": BASE64_STANDARD.encode(&body) })
+        };
         answer(status, "application/json", format!("{document:#}\n"))
     }
 

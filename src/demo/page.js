@@ -70,10 +70,15 @@ async function send({ path, body }, kind) {
   if (answer.errors) {
     showAnswer(`sealgate refused the ${kind}`, `${response.status} ${answer.errors[0].code}. The backend got nothing.`);
   } else {
-    showRequest(backendPanel, { path, body: answer.received });
+    showRequest(backendPanel, { path, body: answer.received ?? fromBase64(answer.receivedInBase64) });
     showAnswer(`The backend answered ${response.status}`, answer.message, response.ok);
   }
   return response.ok;
+}
+
+/** @param {string} encoded UTF-8 text in base64 */
+function fromBase64(encoded) {
+  return new TextDecoder().decode(Uint8Array.from(atob(encoded), (byte) => byte.charCodeAt(0)));
 }
 
 /** @param {string} password what the account has now */

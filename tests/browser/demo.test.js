@@ -65,6 +65,7 @@ inEachEngine((browser) => {
     await press("Seal and log in", "You are logged in.");
     await browser.type("[data-field=password]", PASSWORD);
     await press("Seal and log in", "Wrong user name or password.");
+    assert.deepEqual(await shown("#backend mark"), [`"${PASSWORD}"`]);
   });
 
   test("it fits a phone, and says when the demo has ended", async (context) => {
