@@ -13,22 +13,23 @@ const OTHER_FORMATS: &str = "binary date date-span date-time decimal double dura
 
 const OTHER_TYPES: [&str; 7] = ["array", "boolean", "file", "integer", "null", "number", "object"];
 
-/// The last words of names such as `changePasswordId` and `password_reset_url`.
-const OTHER_SUBJECTS: [&str; 9] = ["id", "ids", "url", "uri", "link", "template", "policy", "algorithm", "salt"];
+/// The last words of names such as `changePasswordId`, `password_reset_url` and `password_attribute`.
+const OTHER_SUBJECTS: &str =
+    "algorithm attribute claim field file id ids link path pattern policy salt template uri url";
 
 /// A schema that is nested deeper in `allOf`, `oneOf` and `$ref` is taken to allow a password.
 const MOST_DEPTH: usize = 128;
 
 /// Whether a name that has a password's word in it ends by saying that it stands for something else.
 pub fn names_something_else(name: &str) -> bool {
-    let is_last_word = |word: &&str| {
+    let is_last_word = |word: &str| {
         let Some((before, end)) = name.len().checked_sub(word.len()).and_then(|at| name.split_at_checked(at)) else {
             return false;
         };
         let starts_word = end.starts_with(char::is_uppercase) || !before.ends_with(char::is_alphabetic);
         starts_word && end.eq_ignore_ascii_case(word)
     };
-    OTHER_SUBJECTS.iter().any(is_last_word)
+    OTHER_SUBJECTS.split(' ').any(is_last_word)
 }
 
 /// Answers whether schemas allow text that a person chooses, and remembers the answers.

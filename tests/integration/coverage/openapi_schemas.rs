@@ -43,6 +43,8 @@ fn text_that_nobody_chooses_is_no_password() {
         "password_flow": { "anyOf": [uuid, { "type": "null" }] },
         "passwordChoice": { "type": "string", "oneOf": [{ "const": "a" }, { "const": "b" }] },
         "changePasswordId": { "type": "string" },
+        "basic_auth_password_attribute": { "type": "string" },
+        "password_field": { "type": "string" },
         "password_reset_url": { "type": "string" },
         "pin": { "type": "integer" },
         "nullablePassword": { "anyOf": [{ "type": "string" }, { "type": "null" }] },
