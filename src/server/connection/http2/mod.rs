@@ -4,6 +4,7 @@
 //! chunks that we gave it. So an answer counts as sent only when hyper has written its chunks, not when it took them.
 
 mod activity;
+mod batch;
 mod refusals;
 mod serving;
 mod stream;

@@ -7,7 +7,7 @@ use hyper::{body::Incoming, server::conn::http2, service::service_fn};
 use hyper_util::rt::TokioIo;
 use tokio::time::{Instant, timeout};
 
-use super::{activity::Activity, refusals::Refusals, stream::Streams};
+use super::{activity::Activity, batch::Batched, refusals::Refusals, stream::Streams};
 use crate::{
     proxy::Body,
     server::connection::{
@@ -61,7 +61,7 @@ async fn run_hyper(
         .initial_stream_window_size(256 << 10)
         .initial_connection_window_size(1 << 20)
         .max_send_buf_size(64 << 10)
-        .serve_connection(TokioIo::new(Observed { socket, account: &**activity }), service_fn(answer));
+        .serve_connection(TokioIo::new(Batched::new(Observed { socket, account: &**activity })), service_fn(answer));
     let mut connection = pin!(connection);
 
     let until_idle_or_draining =
